@@ -83,8 +83,8 @@ pub fn quotient(count: Integer, denominator: Integer) -> Result<Real, Error> {
 }
 
 pub fn integer(parts: &[&str], radix: i32) -> Result<Integer, Error> {
-    /// Up to here, word-by-word accumulation beats GMP's set-up.
-    const SHORT: usize = 200;
+    /// Up to here, word-by-word accumulation beats the checks and the set-up of rug's and GMP's parsers.
+    const SHORT: usize = 12_000;
     let length: usize = parts.iter().map(|part| part.len()).sum();
     if length > MOST_DIGITS {
         return Err(Error::too_large(format!("a number has {length} digits, and the limit is {MOST_DIGITS}")));
