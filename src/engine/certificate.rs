@@ -13,6 +13,7 @@ use super::rebuild::double::{leading_bits, orthogonalise};
 use super::tier::Tier;
 use super::watch::Watch;
 use rug::Integer;
+use std::ops::Range;
 
 /// `fraction`·2^`exponent`.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +44,7 @@ pub fn shortest_lengths(
     watch: &mut dyn Watch,
 ) -> Option<Vec<Length>> {
     let (mut rows, mut exponents) = leading_bits(weighted);
-    let mut exact: Option<IntMatrix> = None;
+    let mut exact: Option<[Columns; 2]> = None;
     for refinements in 0.. {
         let mixer = invert(level, &orthogonalise(level, rows.clone(), Vec::new()).mu);
         let (quality, norms) = certify(level, &mixer, &rows);
@@ -51,7 +52,10 @@ pub fn shortest_lengths(
         if quality >= SHARP || refinements == MOST_REFINEMENTS || (refinements > 0 && watch.interrupted()) {
             return (quality > 0.0).then(|| least_from_each(&norms, quality, exponents.iter().copied()));
         }
-        let current = exact.take().unwrap_or_else(|| aligned(weighted, &exponents));
+        let current = exact.take().unwrap_or_else(|| {
+            let terms = weighted.basis.columns();
+            [0..terms, terms..weighted.columns()].map(|columns| Columns::of(weighted, columns, &exponents))
+        });
         exact = Some(refine(&mixer, &current, &mut rows, &mut exponents, tier)?);
     }
     None
@@ -128,34 +132,59 @@ fn certify(level: Level, mixer: &Matrix, rows: &Matrix) -> (f64, Vec<f64>) {
     (if quality > 0.0 { quality } else { 0.0 }, norms)
 }
 
-/// The rows as integers, each scaled to the same number of bits.
-fn aligned(weighted: Weighted, exponents: &[i64]) -> IntMatrix {
-    let depth = |i: usize| weighted.row(i).map(|(_, exponent)| exponents[i] - exponent).max().unwrap_or(0);
-    let length = (0..weighted.rows()).map(depth).max().unwrap_or(0);
-    let scaled =
-        |i: usize| weighted.row(i).map(move |(x, exponent)| bits::shifted(x, exponent - exponents[i] + length));
-    IntMatrix::new(weighted.columns(), (0..weighted.rows()).flat_map(scaled).collect())
+/// Some columns of the rows, exactly. Those of y stand apart, since they may have far more digits than B.
+struct Columns {
+    integers: IntMatrix,
+    /// An entry is its integer times 2^(its row's exponent − depth).
+    depth: i64,
 }
 
-/// Applies the mixer exactly to aligned rows, and reads the result into `rows` and `exponents`.
+impl Columns {
+    fn of(weighted: Weighted, columns: Range<usize>, exponents: &[i64]) -> Self {
+        let row = |i: usize| {
+            let entries = weighted.row(i).skip(columns.start).take(columns.len());
+            entries.map(move |(x, exponent)| (x, exponents[i] - exponent))
+        };
+        let entries = || (0..weighted.rows()).flat_map(row);
+        let depth = entries().map(|(_, depth)| depth).max().unwrap_or(0);
+        let integers = entries().map(|(x, own)| bits::shifted(x, depth - own)).collect();
+        Self { integers: IntMatrix::new(columns.len(), integers), depth }
+    }
+
+    fn row(&self, i: usize) -> impl Iterator<Item = (&Integer, i64)> {
+        self.integers.row(i).iter().map(|x| (x, self.depth))
+    }
+}
+
+/// Applies the mixer exactly, and reads the result into `rows` and `exponents`.
 fn refine(
     mixer: &Matrix,
-    exact: &IntMatrix,
+    exact: &[Columns; 2],
     rows: &mut Matrix,
     exponents: &mut [i64],
     tier: &mut dyn Tier,
-) -> Option<IntMatrix> {
+) -> Option<[Columns; 2]> {
     const FRACTION_BITS: i64 = 60;
-    let size = exact.rows();
+    let size = mixer.rows();
     let entries = (0..size).flat_map(|i| mixer.row(i)).map(|w| Integer::from_f64(w * power_of_two(FRACTION_BITS)));
-    let mixed = IntMatrix::new(size, entries.collect::<Option<_>>()?).times(exact, 0, tier);
-    let lengths: Vec<i64> = (0..size).map(|i| mixed.row(i).iter().map(bits::length).max().unwrap_or(0)).collect();
-    let (old_length, new_length) = (exact.bits(), mixed.bits());
-    for (i, length) in lengths.iter().enumerate() {
-        exponents[i] += length - old_length - FRACTION_BITS;
-        for (entry, x) in rows.row_mut(i).iter_mut().zip(mixed.row(i)) {
-            *entry = bits::scaled(x, -length);
+    let mixer = IntMatrix::new(size, entries.collect::<Option<_>>()?);
+    let mixed = exact
+        .each_ref()
+        .map(|part| Columns { integers: mixer.times(&part.integers, tier), depth: part.depth + FRACTION_BITS });
+    let row = |i: usize| mixed.iter().flat_map(move |part| part.row(i));
+    let top = |i: usize| row(i).filter(|(x, _)| !x.is_zero()).map(|(x, depth)| bits::length(x) - depth).max();
+    let tops: Vec<i64> = (0..size).map(top).collect::<Option<_>>()?;
+    for (i, top) in tops.iter().enumerate() {
+        exponents[i] += top;
+        for (entry, (x, depth)) in rows.row_mut(i).iter_mut().zip(row(i)) {
+            *entry = if x.is_zero() { 0.0 } else { bits::scaled(x, -depth - top) };
         }
     }
-    Some(IntMatrix::from_fn(size, mixed.columns(), |i, j| bits::shifted(&mixed.row(i)[j], new_length - lengths[i])))
+    let highest = *tops.iter().max()?;
+    Some(mixed.map(|Columns { integers, depth }| Columns {
+        integers: IntMatrix::from_fn(size, integers.columns(), |i, j| {
+            bits::shifted(&integers.row(i)[j], highest - tops[i])
+        }),
+        depth: depth + highest,
+    }))
 }

@@ -1,17 +1,22 @@
 //! Passes of the double tier on one block, with their transforms gathered in doubles while those
 //! stay exact and in the exact levels beyond.
 
+use super::cpu::multiply;
 use super::cpu::simd::Level;
-use super::exact::IntMatrix;
+use super::exact::{IntMatrix, Left};
+use super::lattice::Images;
 use super::levels::Levels;
 use super::matrix::{EXACT_LIMIT, Matrix};
-use super::tier::{Factor, Fault, Pass, Strength, Tier};
+use super::tier::{Factor, Fault, Fed, Pass, Strength, Supply, Tier};
 
 /// Buffers that outlive an epoch, so that a pass allocates nothing.
 #[derive(Default)]
 pub struct Buffers {
     gathered: Matrix,
     step: Matrix,
+    /// The step before, while it waits to be gathered.
+    waiting: Matrix,
+    row_ends: Vec<usize>,
     product: Matrix,
 }
 
@@ -22,56 +27,108 @@ pub struct Epoch<'a> {
     buffers: &'a mut Buffers,
     /// The largest entry of the gathered transform; `None` while that is the identity.
     largest: Option<f64>,
+    /// Whether a step is waiting.
+    is_behind: bool,
 }
 
 impl<'a> Epoch<'a> {
     pub fn new(levels: Levels, level: Level, tier: &'a mut dyn Tier, buffers: &'a mut Buffers) -> Self {
-        Self { levels, tier, level, buffers, largest: None }
+        Self { levels, tier, level, buffers, largest: None, is_behind: false }
     }
 
-    /// The transform that the levels have not absorbed yet, and its largest entry.
+    /// The transform that the levels have not absorbed yet, and its largest entry. After a fed pass,
+    /// [`Self::catch_up`] must come first.
     pub fn gathered(&self) -> Option<(&Matrix, f64)> {
+        assert!(!self.is_behind);
         self.largest.map(|largest| (&self.buffers.gathered, largest))
     }
 
     pub fn pass(&mut self, factor: &mut Factor, strength: Strength) -> Result<Pass, Fault> {
+        self.catch_up();
         let pass = self.tier.pass(factor, strength, &mut self.buffers.step)?;
+        self.accept(factor)?;
+        self.catch_up();
+        Ok(pass)
+    }
+
+    /// A fed pass carries y along itself, so nothing waits for its step. That is gathered during the
+    /// next pass, by the thread that is done with the head.
+    pub fn fed_pass(&mut self, factor: &mut Factor, strength: Strength, supply: Supply) -> Result<Option<Fed>, Fault> {
+        let (level, threads) = (self.level, self.tier.threads());
+        let Buffers { gathered, step, waiting, product, row_ends } = &mut *self.buffers;
+        let mut gather = || {
+            if self.is_behind && self.largest.is_some_and(|largest| stays_exact(level, waiting, largest)) {
+                // With two threads the other is busy, and half of the product would only leave this one's cache.
+                multiply(level, threads.div_ceil(2), waiting, gathered, product, row_ends);
+                std::mem::swap(gathered, product);
+                (self.largest, self.is_behind) = (Some(level.largest(gathered)), false);
+            }
+        };
+        let Some(fed) = self.tier.fed_pass(factor, strength, supply, &mut gather, step)? else { return Ok(None) };
+        self.catch_up();
+        self.accept(factor).map(|()| Some(fed))
+    }
+
+    /// Makes the step that has led to `factor` the waiting one.
+    fn accept(&mut self, factor: &Factor) -> Result<(), Fault> {
         if !factor.squares.iter().all(|square| square.is_normal()) {
             return Err(Fault::Precision);
         }
-        // Half the limit allows for the rounding of the bound itself.
-        if self
-            .largest
-            .is_some_and(|largest| largest * self.level.largest_row_sum(&self.buffers.step) >= EXACT_LIMIT / 2.0)
-        {
+        std::mem::swap(&mut self.buffers.step, &mut self.buffers.waiting);
+        self.is_behind = true;
+        Ok(())
+    }
+
+    /// Gathers the step that is waiting.
+    pub fn catch_up(&mut self) {
+        if !std::mem::take(&mut self.is_behind) {
+            return;
+        }
+        if self.largest.is_some_and(|largest| !stays_exact(self.level, &self.buffers.waiting, largest)) {
             self.flush();
         }
-        let Buffers { gathered, step, product } = &mut *self.buffers;
+        let Buffers { gathered, waiting, product, .. } = &mut *self.buffers;
         if self.largest.is_some() {
-            self.tier.multiply(step, gathered, product);
+            self.tier.multiply(waiting, gathered, product);
             std::mem::swap(gathered, product);
         } else {
-            std::mem::swap(gathered, step);
+            std::mem::swap(gathered, waiting);
         }
         self.largest = Some(self.level.largest(gathered));
-        Ok(pass)
     }
 
     /// The accurate update.
     pub fn flush(&mut self) {
-        if self.largest.take().is_some() {
-            self.levels.absorb(IntMatrix::from_doubles(&self.buffers.gathered), self.tier);
+        self.catch_up();
+        if let Some(largest) = self.largest.take() {
+            self.levels.absorb(Left::Doubles(&self.buffers.gathered, largest), self.tier);
         }
     }
 
-    /// The product of all passes; `None` if there were none.
+    /// The product of the passes so far; `None` if there were none.
     pub fn transform(&mut self) -> Result<Option<IntMatrix>, Fault> {
+        self.catch_up();
         let latest = self.gathered().map(|(matrix, _)| IntMatrix::from_doubles(matrix));
-        let product = self.levels.product(latest, self.tier);
-        if product.as_ref().is_none_or(|product| self.tier.vouches_for(product)) {
-            Ok(product)
-        } else {
-            Err(Fault::Precision)
-        }
+        vouched(self.levels.product(latest, self.tier), self.tier)
     }
+
+    /// The same at the end, with the images that it leads to.
+    pub fn finish(mut self) -> Result<(Option<IntMatrix>, Option<Images>), Fault> {
+        self.flush();
+        let (transform, images) = self.levels.finish(self.tier);
+        Ok((vouched(transform, self.tier)?, images))
+    }
+}
+
+fn vouched(transform: Option<IntMatrix>, tier: &mut dyn Tier) -> Result<Option<IntMatrix>, Fault> {
+    if transform.as_ref().is_none_or(|transform| tier.vouches_for(transform)) {
+        Ok(transform)
+    } else {
+        Err(Fault::Precision)
+    }
+}
+
+/// Whether `step` times a matrix with this largest entry is exact. Half the limit allows for the bound's own rounding.
+fn stays_exact(level: Level, step: &Matrix, largest: f64) -> bool {
+    largest * level.largest_row_sum(step) < EXACT_LIMIT / 2.0
 }

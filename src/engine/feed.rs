@@ -1,15 +1,22 @@
-//! Feeding: raising the weight N adds (N′² − N²)·yᵀy to the Gram matrix, so the factor follows by a
-//! rank-one update from the leading bits of y, with no rebuild.
+//! Reading the weighted y for a feed, from the exact images and the transform made since.
 
 use super::cpu::gemm::Product;
 use super::cpu::simd::{Level, larger, sum_of};
+use super::digits::{Digits, Places};
 use super::exact::bits;
 use super::lattice::Images;
 use super::matrix::{Matrix, padded, power_of_two};
-use super::tier::Factor;
+use super::raise::Raiser;
+use super::tier::{Factor, Supply};
 
-/// The largest transform entry, times the count of rows, through which y is read. It leaves digits of 8 bits.
+/// The largest row sum of a transform through which y is read. It leaves digits of 8 bits.
 pub const LARGEST_READ: f64 = (1u64 << 44) as f64;
+
+/// The bits of a digit that goes from pass to pass. That leaves row sums of 2²⁸, and a layer's are about 2¹⁴.
+const CARRIED_BITS: i64 = 24;
+
+/// Bits by which the window reaches below the y that it is to give: a double's, less three that a feed never needs.
+const RESOLVED_BITS: i64 = 50;
 
 /// The weighted y of every vector, in the units of the factor.
 #[derive(Default)]
@@ -18,70 +25,124 @@ pub struct Feed {
     leading: Matrix,
     /// The squared length of each vector.
     norms: Vec<f64>,
-    /// Digits of the images, those of each equation side by side, and the transform times them.
-    digits: Matrix,
-    sums: Matrix,
-    steps: Vec<Step>,
-}
-
-/// What a column of μ undergoes in an update.
-#[derive(Clone, Copy, Default)]
-struct Step {
-    component: f64,
-    keep: f64,
-    gain: f64,
+    /// Digits of the images, and the transform times them.
+    source: Matrix,
+    digits: Digits,
+    /// While the digits are up to date with the basis: the exponent that they were read with.
+    carried: Option<i64>,
+    raiser: Raiser,
 }
 
 impl Feed {
-    /// Works out `transform`·`images`, times 2^exponent(k) for equation k.
+    /// Works out `transform`·`images`, times 2^exponent(k) for equation k. The transform comes with a bound on its row sums.
     ///
     /// A weighted y is no longer than its vector, so the high digits are known to cancel, and only
-    /// a window of a hundred bits or so of each image is multiplied, modulo the window's top.
+    /// a window of a hundred bits or so of each image is multiplied, modulo the window's top. It
+    /// reaches `ahead` bits lower, for supplies of that many in all.
     pub fn read(
         &mut self,
         level: Level,
         factor: &Factor,
         images: &Images,
         transform: Option<(&Matrix, f64)>,
+        ahead: i64,
         exponent: impl Fn(usize) -> i64,
     ) {
-        let size = factor.size();
+        let (size, equations) = (factor.size(), images.floors.len());
         self.measure(level, factor);
-        self.leading.reshape(images.floors.len(), size);
-        let Some((transform, largest)) = transform else {
+        self.leading.reshape(equations, size);
+        if transform.is_none() && ahead == 0 {
             for (k, floor) in images.floors.iter().enumerate() {
                 for (slot, x) in self.leading.row_mut(k).iter_mut().zip(images.values.column(k)) {
                     *slot = if x.is_zero() { 0.0 } else { bits::scaled(x, floor + exponent(k)) };
                 }
             }
             return;
+        }
+        let reach = transform.map_or(0, |(_, row_sum)| binary_exponent(row_sum));
+        let (shortest, top) = self.range();
+        let (group, digit_bits, bottom) = if ahead == 0 {
+            (1, 52 - reach, shortest - RESOLVED_BITS - reach)
+        } else {
+            let group = (CARRIED_BITS as usize).div_ceil((52 - reach) as usize);
+            (group, CARRIED_BITS / group as i64, lowest_for(shortest, ahead))
         };
-        let (least, most) =
-            self.norms.iter().fold((f64::INFINITY, 0.0), |(least, most), &x| (x.min(least), larger(most, x)));
-        // Four bits above the longest vector leave room for the sign and for drift.
-        let top = binary_exponent(most) / 2 + 5;
-        let reach = binary_exponent(largest * size as f64);
-        let (digit_bits, bottom) = (52 - reach, binary_exponent(least) / 2 - 50 - reach);
-        let count = ((top - bottom) as usize).div_ceil(digit_bits as usize);
-        let (bottom, columns) = (top - count as i64 * digit_bits, count * images.floors.len());
-        self.digits.reshape(size, padded(columns));
-        self.sums.reshape(size, padded(columns));
+        let count = ((top - bottom) as usize).div_ceil(digit_bits as usize).next_multiple_of(group);
+        let places = Places { equations, count, digit_bits, bottom: top - count as i64 * digit_bits };
+        self.source.reshape(size, places.columns());
         for i in 0..size {
-            let numbers = images.values.row(i).iter().zip(&images.floors).enumerate();
-            for (digits, (k, (x, floor))) in self.digits.row_mut(i).chunks_mut(count).zip(numbers) {
-                let from = bottom - floor - exponent(k);
-                for (place, digit) in digits.iter_mut().enumerate() {
-                    *digit = bits::field(x, from + place as i64 * digit_bits, digit_bits as u32) as f64;
+            let digits = self.source.row_mut(i);
+            for (k, (x, floor)) in images.values.row(i).iter().zip(&images.floors).enumerate() {
+                let from = places.bottom - floor - exponent(k);
+                for place in 0..count {
+                    digits[place * equations + k] =
+                        bits::field(x, from + place as i64 * digit_bits, digit_bits as u32) as f64;
                 }
             }
         }
-        Product::new(transform.at(0, 0), self.digits.at(0, 0), [size, size, columns])
-            .write(level, self.sums.at_mut(0, 0));
-        for i in 0..size {
-            for (k, sums) in self.sums.row(i)[..columns].chunks(count).enumerate() {
-                self.leading[(k, i)] = balanced_residue(sums, digit_bits) * power_of_two(bottom);
+        let sums = &mut self.digits.matrix;
+        if let Some((transform, _)) = transform {
+            sums.reshape(size, places.columns());
+            Product::new(transform.at(0, 0), self.source.at(0, 0), [size, size, places.columns()])
+                .write(level, sums.at_mut(0, 0));
+        } else {
+            std::mem::swap(sums, &mut self.source);
+        }
+        (0..size).for_each(|i| places.carry(sums.row_mut(i)));
+        self.digits.places = places;
+        if group > 1 {
+            self.digits.merge(group);
+        }
+        self.evaluate();
+        self.carried = (ahead > 0).then(|| exponent(0));
+    }
+
+    /// [`Self::read`] from the digits that the last pass has carried along. Says whether there are
+    /// such, and enough for a supply of `bits`. `exponent` is that of the first equation.
+    pub fn read_carried(&mut self, level: Level, factor: &Factor, bits: i64, exponent: i64) -> bool {
+        let Some(before) = self.carried.take().filter(|_| bits > 0) else { return false };
+        self.measure(level, factor);
+        let ((shortest, top), places) = (self.range(), &mut self.digits.places);
+        places.bottom += exponent - before;
+        if places.bottom > lowest_for(shortest, bits) || places.top() < top {
+            return false;
+        }
+        places.count -= ((places.top() - top) / places.digit_bits).max(0) as usize;
+        self.evaluate();
+        self.carried = Some(exponent);
+        true
+    }
+
+    /// The digits are no longer those of the basis.
+    pub fn forget(&mut self) {
+        self.carried = None;
+    }
+
+    /// log₂ of the shortest vector's length, and of a number that is well beyond every y.
+    fn range(&self) -> (i64, i64) {
+        let (least, most) =
+            self.norms.iter().fold((f64::INFINITY, 0.0), |(least, most), &x| (x.min(least), larger(most, x)));
+        // Four bits above the longest vector leave room for the sign and for drift.
+        (binary_exponent(least) / 2, binary_exponent(most) / 2 + 5)
+    }
+
+    fn evaluate(&mut self) {
+        let Digits { matrix, places } = &self.digits;
+        for k in 0..places.equations {
+            for (i, y) in self.leading.row_mut(k).iter_mut().enumerate() {
+                *y = places.value(matrix.row(i), k, 0);
             }
         }
+    }
+
+    /// Raises the weight of one equation by `bits`, and returns the factor's drift.
+    pub fn raise(&mut self, level: Level, factor: &mut Factor, equation: usize, bits: i64) -> f64 {
+        self.raiser.raise(level, factor, self.leading.row(equation), bits)
+    }
+
+    /// What was read, which must have been for `bits` or more.
+    pub fn supply(&mut self, bits: i64) -> Supply<'_> {
+        Supply { leading: &self.leading, digits: &mut self.digits, bits }
     }
 
     fn measure(&mut self, level: Level, factor: &Factor) {
@@ -124,74 +185,11 @@ impl Feed {
         };
         (0..size).filter(stands_out).count()
     }
-
-    /// Raises the weight of one equation by `bits`, and returns the factor's drift.
-    ///
-    /// N²·yG⁻¹yᵀ cannot pass 1, since the Gram matrix G includes N²·yᵀy. The drift is by how much it
-    /// does: about the square of the relative error that the last passes left in the factor.
-    pub fn raise(&mut self, level: Level, factor: &mut Factor, equation: usize, bits: i64) -> f64 {
-        /// Rows updated together, so that their chains of dependent operations overlap.
-        const TOGETHER: usize = 4;
-        let (size, y) = (factor.size(), self.leading.row(equation));
-        self.steps.resize(size, Step::default());
-        let steps = &mut self.steps;
-        let (mut excess, mut share) = (power_of_two(2 * bits) - 1.0, 0.0);
-        level.dispatch(
-            #[inline(always)]
-            || {
-                for first in (0..size).step_by(TOGETHER) {
-                    let count = TOGETHER.min(size - first);
-                    let mut rests = [0.0; TOGETHER];
-                    rests[..count].copy_from_slice(&y[first..first + count]);
-                    let block = factor.mu.at_mut(first, 0);
-                    let mut done = 0;
-                    if count == TOGETHER {
-                        let mut rows = block.data.chunks_mut(block.stride);
-                        let mut rows: [&mut [f64]; TOGETHER] =
-                            std::array::from_fn(|_| &mut rows.next().unwrap_or_default()[..first]);
-                        for (j, step) in steps[..first].iter().enumerate() {
-                            for (row, rest) in rows.iter_mut().zip(&mut rests) {
-                                step.apply(&mut row[j], rest);
-                            }
-                        }
-                        done = first;
-                    }
-                    for (i, mut rest) in (first..first + count).zip(rests) {
-                        for (entry, step) in factor.mu.row_mut(i)[done..i].iter_mut().zip(&steps[done..]) {
-                            step.apply(entry, &mut rest);
-                        }
-                        let square = &mut factor.squares[i];
-                        share += rest * rest / *square;
-                        let grown = *square + excess * rest * rest;
-                        steps[i] = Step { component: rest, keep: *square / grown, gain: excess * rest / grown };
-                        (*square, excess) = (grown, excess * steps[i].keep);
-                    }
-                }
-            },
-        );
-        if share.is_nan() { f64::INFINITY } else { share - 1.0 }
-    }
 }
 
-impl Step {
-    /// Gentleman's form of the update, which stays accurate however much the square grows.
-    #[inline(always)]
-    fn apply(self, entry: &mut f64, rest: &mut f64) {
-        (*entry, *rest) = (self.keep * *entry + self.gain * *rest, *rest - self.component * *entry);
-    }
-}
-
-/// Σ sumsₖ·2^(k·digit_bits), modulo the power after the last.
-fn balanced_residue(sums: &[f64], digit_bits: i64) -> f64 {
-    let (mut carry, mut total, mut unit) = (0, 0.0, 1.0);
-    for &sum in sums {
-        carry += sum as i64;
-        let balanced = (carry << (64 - digit_bits)) >> (64 - digit_bits);
-        carry = (carry - balanced) >> digit_bits;
-        total += balanced as f64 * unit;
-        unit *= power_of_two(digit_bits);
-    }
-    total
+/// log₂ of the lowest digit needed to feed `bits`. The cut is multiplied by transforms that may grow to the most that is read.
+fn lowest_for(shortest: i64, bits: i64) -> i64 {
+    shortest - RESOLVED_BITS - binary_exponent(LARGEST_READ) - bits
 }
 
 /// ⌊log₂ x⌋ for a positive double.

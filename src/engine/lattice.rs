@@ -81,10 +81,10 @@ impl Images {
 
     pub fn of(basis: &IntMatrix, data: &IntMatrix, weights: &[i64], tier: &mut dyn Tier) -> Self {
         if weights.iter().all(|&weight| weight >= -GUARD) {
-            return Self { values: basis.times(data, 0, tier), floors: vec![0; weights.len()] };
+            return Self { values: basis.times(data, tier), floors: vec![0; weights.len()] };
         }
         let Self { values, floors } = Self::of_identity(data, weights);
-        Self { values: basis.times(&values, 0, tier), floors }
+        Self { values: basis.times(&values, tier), floors }
     }
 }
 

@@ -4,7 +4,7 @@
 //! can reach, and hands its product up once. So long numbers are multiplied rarely and by factors
 //! of their own size, and the cost grows almost linearly with the digits.
 
-use super::exact::{IntMatrix, bits};
+use super::exact::{IntMatrix, Left, bits};
 use super::lattice::{GUARD, Images};
 use super::tier::Tier;
 
@@ -43,21 +43,28 @@ impl Levels {
         self.top().until
     }
 
-    pub fn absorb(&mut self, transform: IntMatrix, tier: &mut dyn Tier) {
+    pub fn absorb(&mut self, latest: Left, tier: &mut dyn Tier) {
         let Some(top) = self.stack.last_mut() else { return };
         if let Some(images) = &mut top.images {
-            images.values = transform.times(&images.values, 0, tier);
+            images.values.transform(0, latest, tier);
         }
-        top.transform = Some(compose(transform, top.transform.as_ref(), tier));
+        match &mut top.transform {
+            Some(transform) => transform.transform(0, latest, tier),
+            None => top.transform = Some(latest.to_exact()),
+        }
+    }
+
+    fn close(&mut self, tier: &mut dyn Tier) {
+        if let Some(transform) = self.stack.pop().and_then(|level| level.transform) {
+            self.absorb(Left::Exact(&transform), tier);
+        }
     }
 
     /// Closes the levels that have run out and opens new ones, down to `leaf` bits. `noise` gives
     /// for each equation log₂ of the change in y that would now matter. Nothing may be unabsorbed.
     pub fn turn_over(&mut self, fed: i64, leaf: i64, noise: impl Fn(usize) -> i64, tier: &mut dyn Tier) {
         while self.stack.len() > 1 && self.until() <= fed {
-            if let Some(transform) = self.stack.pop().and_then(|level| level.transform) {
-                self.absorb(transform, tier);
-            }
+            self.close(tier);
         }
         while self.top().span >= BRANCHES * leaf && self.until() > fed {
             let Some(Images { values, floors: old }) = self.images() else { return };
@@ -74,16 +81,17 @@ impl Levels {
 
     /// `latest` times everything absorbed so far.
     pub fn product(&self, latest: Option<IntMatrix>, tier: &mut dyn Tier) -> Option<IntMatrix> {
-        self.stack.iter().rev().fold(latest, |later, level| match later {
-            Some(later) => Some(compose(later, level.transform.as_ref(), tier)),
-            None => level.transform.clone(),
+        let earlier = self.stack.iter().rev().filter_map(|level| level.transform.as_ref());
+        earlier.fold(latest, |later, earlier| {
+            Some(later.map_or_else(|| earlier.clone(), |later| later.times(earlier, tier)))
         })
     }
-}
 
-fn compose(later: IntMatrix, earlier: Option<&IntMatrix>, tier: &mut dyn Tier) -> IntMatrix {
-    match earlier {
-        Some(earlier) => later.times(earlier, 0, tier),
-        None => later,
+    /// The product of everything absorbed, if anything was, and the images that it leads to.
+    pub fn finish(mut self, tier: &mut dyn Tier) -> (Option<IntMatrix>, Option<Images>) {
+        while self.stack.len() > 1 {
+            self.close(tier);
+        }
+        self.stack.pop().map_or((None, None), |level| (level.transform, level.images))
     }
 }

@@ -179,6 +179,13 @@ impl<'a> BlockMut<'a> {
         (BlockMut { data: top, stride }, BlockMut { data: bottom, stride })
     }
 
+    /// Gives up its first `rows` rows.
+    pub fn take_rows(&mut self, rows: usize) -> BlockMut<'a> {
+        let (top, bottom) = BlockMut { data: std::mem::take(&mut self.data), stride: self.stride }.split(rows);
+        *self = bottom;
+        top
+    }
+
     /// Copies whole lines: `columns` is rounded up.
     #[inline(always)]
     pub fn copy_from(&mut self, source: Block, rows: usize, columns: usize) {

@@ -5,6 +5,7 @@
 pub mod certificate;
 pub mod classic;
 pub mod cpu;
+mod digits;
 mod epoch;
 pub mod exact;
 mod feed;
@@ -17,6 +18,7 @@ pub mod multilevel;
 pub mod offload;
 mod pace;
 pub mod race;
+mod raise;
 pub mod rebuild;
 mod shed;
 pub mod small;

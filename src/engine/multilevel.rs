@@ -2,7 +2,7 @@
 
 use super::cpu::simd::Level;
 use super::epoch::{Buffers, Epoch};
-use super::exact::{IntMatrix, bits};
+use super::exact::{IntMatrix, Left, bits};
 use super::feed::Feed;
 use super::lattice::{Images, Weighted, Weights};
 use super::levels::Levels;
@@ -61,6 +61,8 @@ pub struct Multilevel<'a> {
     layout: Option<Orthogonal>,
     /// Bits to feed before the later blocks are looked at again.
     stride: i64,
+    /// The rows of the last stream, until they are settled.
+    last_fed: Option<Range<usize>>,
     pace: Pace,
     level: Level,
     tier: &'a mut dyn Tier,
@@ -107,6 +109,7 @@ impl<'a> Multilevel<'a> {
             frame,
             layout: None,
             stride: SHORT_STEP,
+            last_fed: None,
             pace,
             level,
             tier,
@@ -239,7 +242,12 @@ impl<'a> Multilevel<'a> {
             }
             let mut most = Settled::Unchanged;
             for block in blocks.into_iter().filter(|block| block.len() > 1) {
-                most = most.max(self.settle(course, &mut Frame::of(&layout, block), watch)?);
+                // Layers leave work in the block that they fed, which says nothing about the others.
+                let is_expected = self.last_fed.take_if(|rows| *rows == block).is_some();
+                most = most.max(match self.settle(course, &mut Frame::of(&layout, block), watch)? {
+                    Settled::Exchanged if is_expected => Settled::Shortened,
+                    settled => settled,
+                });
             }
             match most {
                 Settled::WornOut => continue,
@@ -282,11 +290,11 @@ impl<'a> Multilevel<'a> {
                 break;
             }
         }
-        let transform = epoch.transform()?.filter(|transform| !transform.is_identity());
+        let transform = epoch.finish()?.0.filter(|transform| !transform.is_identity());
         if let Some(transform) = &transform {
-            self.basis = frame.applied(transform, &self.basis, self.tier);
+            self.basis.transform(frame.rows.start, Left::Exact(transform), self.tier);
             if !self.untouched {
-                self.images.values = frame.applied(transform, &self.images.values, self.tier);
+                self.images.values.transform(frame.rows.start, Left::Exact(transform), self.tier);
             }
         }
         self.tally.sweeps += sweeps;
@@ -355,7 +363,7 @@ impl<'a> Multilevel<'a> {
         let span = leaf.max(bits_for(self.basis.bits()) / 2).min(horizon).min(distance);
         let mut weights = self.weights.clone();
         weights.approach(course.target, distance - span);
-        let images = if self.untouched {
+        let mut images = if self.untouched {
             Images::of_identity(self.data, &weights.equations)
         } else if self.images.serve(&weights.equations) {
             self.images.clone()
@@ -371,17 +379,22 @@ impl<'a> Multilevel<'a> {
         let mut epoch = Epoch::new(Levels::new(Some(block), span), self.level, self.tier, &mut self.buffers);
         let (ending, sweeps) =
             stream.run(&mut frame, &mut weights, &mut epoch, (&mut self.feed, &mut self.pace), watch)?;
-        let transform = epoch.transform()?;
+        let (transform, block) = epoch.finish()?;
+        if let Some(block) = block {
+            images.values.replace(frame.rows.start, block.values);
+        }
         (self.images, self.weights) = (images, weights);
-        if let Some(transform) = transform {
-            self.images.values = frame.applied(&transform, &self.images.values, self.tier);
-            self.basis = if self.untouched { transform } else { frame.applied(&transform, &self.basis, self.tier) };
+        match transform {
+            Some(transform) if self.untouched => self.basis = transform,
+            Some(transform) => self.basis.transform(frame.rows.start, Left::Exact(&transform), self.tier),
+            None => {}
         }
         self.untouched = false;
         self.tally.sweeps += sweeps;
         if size < self.basis.rows() {
+            self.last_fed = Some(frame.rows);
             self.survey(course, true, watch)?;
-        } else if ending != Ending::Spent {
+        } else if ending != Ending::Spent && frame.is_watched {
             self.frame = Some(frame);
         }
         Ok(ending == Ending::Arrived && course.strength.depth == 0)

@@ -14,6 +14,23 @@ pub struct Care {
     pub rung: Rung,
 }
 
+/// Bits for one pass.
+#[derive(Clone, Copy)]
+pub struct Ration {
+    /// To feed before it.
+    pub bits: i64,
+    /// For it to feed in their place, if it will.
+    pub supply: i64,
+}
+
+impl Ration {
+    /// Also drops a supply that a plain feed would match, at less cost.
+    pub fn at_most(self, limit: i64) -> Self {
+        let (bits, supply) = (self.bits.min(limit), self.supply.min(limit));
+        Self { bits, supply: if supply > bits.max(LEAST_FEED) { supply } else { 0 } }
+    }
+}
+
 /// Beyond the last degree, everything is done in MPFR.
 const LADDER: [Care; 4] = [
     Care { feed: i64::MAX, span: i64::MAX, rung: Rung::Double },
@@ -24,6 +41,16 @@ const LADDER: [Care; 4] = [
 
 /// A double's 53 bits, less what the transforms and the inverse of μ take from them.
 const LARGEST_BUDGET: f64 = 40.0;
+
+/// Where the drift leads the budget of a factor that is reduced in layers. A supply leaves no drift to steer by.
+const LAYER_BUDGET: f64 = 33.0;
+
+/// A smaller feed is not worth reading y for.
+const LEAST_FEED: i64 = 4;
+
+/// A supply falls to nothing over this many bits of spread, since a larger one leaves steeper
+/// windows. Measured: a layer is then off by under 2⁻¹⁹ as a rule, and by 2⁻¹¹ at worst.
+const TAPER: f64 = 9.0;
 
 /// Bits of budget won back with each pass: slowly, since a drift too high costs a rebuild.
 const RECOVERY: f64 = 0.05;
@@ -61,13 +88,14 @@ impl Pace {
 
     /// Bits to feed to a factor whose lengths range over `spread` bits. None may be better, since
     /// a pass without a feed flattens it; but a settled factor always gets some.
-    pub fn next_feed(&mut self, spread: f64, settled: bool) -> i64 {
-        // A smaller feed is not worth reading y for.
-        const LEAST: i64 = 4;
+    pub fn next_ration(&mut self, spread: f64, settled: bool, most: Ration) -> Ration {
         self.budget = LARGEST_BUDGET.min(self.budget + RECOVERY);
-        let room = (self.budget - spread) as i64;
-        let bits = if room >= LEAST || settled { room.max(LEAST) } else { 0 };
-        bits.min(self.care().map_or(0, |care| care.feed))
+        let budget = if most.supply > 0 { self.budget.min(LAYER_BUDGET) } else { self.budget };
+        let room = (budget - spread) as i64;
+        let bits = if room >= LEAST_FEED || settled { room.max(LEAST_FEED) } else { 0 };
+        let share = (self.budget.min(LAYER_BUDGET) - spread) / TAPER;
+        let supply = (share.clamp(0.0, 1.0) * most.supply as f64) as i64;
+        Ration { bits: bits.min(most.bits), supply }.at_most(self.care().map_or(0, |care| care.feed))
     }
 
     /// Takes note of the drift seen after `fed` bits on one factor.

@@ -1,10 +1,11 @@
 //! The `auto` back end: the CPU, until a large problem has shown that a device does better.
 
 use super::cpu::CpuTier;
+use super::cpu::simd::Level;
 use super::exact::IntMatrix;
 use super::matrix::Matrix;
 use super::offload::Account;
-use super::tier::{Factor, Fault, Pass, Strength, Tier};
+use super::tier::{Chore, Factor, Fault, Fed, Pass, Strength, Supply, Tier};
 use std::time::{Duration, Instant};
 
 /// Below this many rows a pass on the CPU is over before a device has made its dispatches; see docs/gpu.md.
@@ -13,8 +14,11 @@ pub const FEWEST_ROWS: usize = 128;
 /// Starting a device and compiling the shaders takes about half of this, so it can add no more than half.
 pub const WAIT: Duration = Duration::from_secs(2);
 
-/// Factors that are settled both ways. One more comes first and is not counted: it compiles the shaders.
+/// Factors that are reduced both ways. One more comes first and is not counted: it compiles the shaders.
 const HEATS: u32 = 3;
+
+/// How many times faster a device must be in the heats. They leave out the supplies, which only the CPU takes.
+const LEAD: u32 = 2;
 
 enum Stage<Open> {
     Waiting(Instant, Open),
@@ -38,22 +42,29 @@ impl<Open: FnMut() -> Option<Box<dyn Tier>> + Send> Race<Open> {
         if let Stage::Won(device) = &mut self.stage { &mut **device } else { &mut self.cpu }
     }
 
+    fn ahead(&self) -> &dyn Tier {
+        if let Stage::Won(device) = &self.stage { &**device } else { &self.cpu }
+    }
+
     /// The heats run on copies, so the search takes the CPU's path unless the device wins.
     fn compete(&mut self, factor: &Factor, strength: Strength) {
+        if factor.size() < FEWEST_ROWS || strength.depth > 0 {
+            return;
+        }
         match &mut self.stage {
             Stage::Waiting(until, open) if Instant::now() >= *until => {
                 let racing = |device| Stage::Racing { device, heats: 0, times: Default::default() };
                 self.stage = open().map_or(Stage::Lost(Account::default()), racing);
             }
             Stage::Racing { device, heats, times } => {
-                let on_cpu = time_to_settle(&mut self.cpu, factor, strength, WAIT / 8);
-                let on_device = time_to_settle(&mut **device, factor, strength, on_cpu);
+                let (on_cpu, progress) = heat(&mut self.cpu, factor, strength, WAIT / 8, None);
+                let (on_device, _) = heat(&mut **device, factor, strength, on_cpu, Some(progress));
                 if *heats > 0 {
                     *times = [times[0] + on_cpu, times[1] + on_device];
                 }
                 *heats += 1;
                 if *heats > HEATS {
-                    let (account, is_faster) = (device.account(), times[1] < times[0]);
+                    let (account, is_faster) = (device.account(), LEAD * times[1] < times[0]);
                     let wins = is_faster && account.is_on_device;
                     let lost = Stage::Lost(Account { is_on_device: false, ..account });
                     if let (Stage::Racing { device, .. }, true) = (std::mem::replace(&mut self.stage, lost), wins) {
@@ -66,32 +77,61 @@ impl<Open: FnMut() -> Option<Box<dyn Tier>> + Send> Race<Open> {
     }
 }
 
-/// One that is cut off after `patience` is charged for the sweeps that it had yet to make: about
-/// two for each row.
-fn time_to_settle(tier: &mut dyn Tier, factor: &Factor, strength: Strength, patience: Duration) -> Duration {
-    let (mut factor, mut transform, started, mut sweeps) = (factor.clone(), Matrix::default(), Instant::now(), 0);
-    while let Ok(pass) = tier.pass(&mut factor, strength, &mut transform) {
-        sweeps += pass.sweeps;
-        if pass.settled {
-            return started.elapsed();
+/// Reduces a copy until it is settled, has made the `wanted` progress, or has used up `patience`.
+/// Returns the time, with what the rest of that progress would take, and the progress made.
+fn heat(
+    tier: &mut dyn Tier,
+    start: &Factor,
+    strength: Strength,
+    patience: Duration,
+    wanted: Option<f64>,
+) -> (Duration, f64) {
+    /// A tier that has got nowhere is charged this many times over, which loses any race.
+    const MOST_CHARGE: f64 = 1000.0;
+    let (mut factor, mut transform, started) = (start.clone(), Matrix::default(), Instant::now());
+    loop {
+        let pass = tier.pass(&mut factor, strength, &mut transform);
+        let progress = if pass.is_ok() { potential(start) - potential(&factor) } else { 0.0 };
+        if pass.is_ok_and(|pass| pass.settled || wanted.is_some_and(|wanted| progress >= wanted)) {
+            return (started.elapsed(), progress);
         }
-        if started.elapsed() > patience {
-            break;
+        if pass.is_err() || started.elapsed() > patience {
+            let charge = wanted
+                .map_or(1.0, |wanted| if progress > wanted / MOST_CHARGE { wanted / progress } else { MOST_CHARGE });
+            return (started.elapsed().mul_f64(charge.max(1.0)), progress);
         }
     }
-    started.elapsed().mul_f64((2.0 * factor.size() as f64 / sweeps.max(1) as f64).max(1.0))
+}
+
+/// What every exchange lowers.
+fn potential(factor: &Factor) -> f64 {
+    factor.squares.iter().rev().enumerate().map(|(later, square)| later as f64 * square.log2()).sum()
 }
 
 impl<Open: FnMut() -> Option<Box<dyn Tier>> + Send> Tier for Race<Open> {
     fn pass(&mut self, factor: &mut Factor, strength: Strength, transform: &mut Matrix) -> Result<Pass, Fault> {
-        if factor.size() >= FEWEST_ROWS && strength.depth == 0 {
-            self.compete(factor, strength);
-        }
+        self.compete(factor, strength);
         self.leader().pass(factor, strength, transform)
     }
 
     fn largest_feed(&self, size: usize) -> i64 {
-        if let Stage::Won(device) = &self.stage { device.largest_feed(size) } else { self.cpu.largest_feed(size) }
+        self.ahead().largest_feed(size)
+    }
+
+    fn largest_supply(&self, size: usize) -> i64 {
+        self.ahead().largest_supply(size)
+    }
+
+    fn fed_pass(
+        &mut self,
+        factor: &mut Factor,
+        strength: Strength,
+        supply: Supply,
+        chore: Chore,
+        transform: &mut Matrix,
+    ) -> Result<Option<Fed>, Fault> {
+        self.compete(factor, strength);
+        self.leader().fed_pass(factor, strength, supply, chore, transform)
     }
 
     fn multiply(&mut self, left: &Matrix, right: &Matrix, product: &mut Matrix) {
@@ -102,8 +142,12 @@ impl<Open: FnMut() -> Option<Box<dyn Tier>> + Send> Tier for Race<Open> {
         self.leader().vouches_for(transform)
     }
 
-    fn is_parallel(&self) -> bool {
-        self.cpu.is_parallel()
+    fn threads(&self) -> usize {
+        self.cpu.threads()
+    }
+
+    fn cpu_level(&self) -> Option<Level> {
+        self.ahead().cpu_level()
     }
 
     fn account(&self) -> Account {

@@ -2,11 +2,11 @@
 
 use super::cpu::simd::Level;
 use super::epoch::Epoch;
-use super::exact::IntMatrix;
+use super::exact::{IntMatrix, Left};
 use super::feed::{Feed, LARGEST_READ, binary_exponent, rough_log2};
 use super::lattice::Weights;
 use super::matrix::{Matrix, power_of_two};
-use super::pace::Pace;
+use super::pace::{Pace, Ration};
 use super::rebuild::{GAP_BITS, Orthogonal, STAIRS_BITS, STEP_BITS};
 use super::tier::{Factor, Fault, Strength, Tier};
 use super::watch::{Glimpse, Snapshot, Watch};
@@ -21,6 +21,8 @@ pub struct Frame {
     /// log₂ of the shortest Gram–Schmidt length in earlier blocks and in later ones.
     pub shortest_before: f64,
     pub shortest_after: f64,
+    /// Whether its drift would show. A pass that takes a supply hides it, so such a frame is not kept.
+    pub is_watched: bool,
 }
 
 /// The settings of one stretch of feeding.
@@ -65,13 +67,14 @@ impl Frame {
         let shortest = |rows: Range<usize>| rows.map(|i| layout.length(i)).fold(f64::INFINITY, f64::min);
         let (factor, scale) = layout.factor(rows.clone());
         let (shortest_before, shortest_after) = (shortest(0..rows.start), shortest(rows.end..layout.squares.len()));
-        Self { factor, scale, rows, shortest_before, shortest_after }
+        Self { factor, scale, rows, shortest_before, shortest_after, is_watched: true }
     }
 
     /// Of the identity, at weights so low that y does not count yet.
     pub fn first(size: usize) -> Self {
         let factor = Factor { mu: Matrix::identity(size), squares: vec![1.0; size] };
-        Self { factor, scale: 0, rows: 0..size, shortest_before: f64::INFINITY, shortest_after: f64::INFINITY }
+        let [shortest_before, shortest_after] = [f64::INFINITY; 2];
+        Self { factor, scale: 0, rows: 0..size, shortest_before, shortest_after, is_watched: true }
     }
 
     fn shape(&self, scratch: &mut Vec<f64>) -> Shape {
@@ -108,17 +111,6 @@ impl Frame {
         self.scale += shift;
         self.factor.squares.iter_mut().for_each(|square| *square *= power_of_two(-2 * shift));
     }
-
-    /// The matrix with this block's rows transformed.
-    pub fn applied(&self, transform: &IntMatrix, basis: &IntMatrix, tier: &mut dyn Tier) -> IntMatrix {
-        let block = transform.times(basis, self.rows.start, tier);
-        if self.rows.len() == basis.rows() {
-            return block;
-        }
-        let mut whole = basis.clone();
-        whole.replace(self.rows.start, block);
-        whole
-    }
 }
 
 impl Stream<'_> {
@@ -140,6 +132,7 @@ impl Stream<'_> {
             frame.rescale();
             let shape = frame.shape(&mut scratch);
             if fresh || (fed == epoch.levels.until() && fed < self.span) {
+                feed.forget();
                 epoch.flush();
                 epoch.levels.turn_over(fed, self.leaf, |k| shape.shortest as i64 - weights.equations[k], epoch.tier);
             }
@@ -160,24 +153,12 @@ impl Stream<'_> {
             }
             below_goal = shape.shortest < self.goal;
 
-            let largest = epoch.tier.largest_feed(frame.factor.size());
-            // Many equations raise a whole cliff of rows at once, which must be levelled before the next.
-            let largest = match weights.equations.len() {
-                ..=2 => largest,
-                _ if settled || fresh => largest / 2,
-                _ => 0,
-            };
-            let bits = pace
-                .next_feed(shape.fall + shape.gap.max(shape.climb), settled || fresh)
-                .min(largest)
-                .min(epoch.levels.until() - fed);
-            if bits > 0
-                && epoch.gathered().is_some_and(|(matrix, largest)| largest * matrix.rows() as f64 > LARGEST_READ)
-            {
-                epoch.flush();
-            }
-            if let Some(images) = epoch.levels.images().filter(|_| bits > 0) {
-                feed.read(self.level, &frame.factor, images, epoch.gathered(), |k| weights.equations[k] - frame.scale);
+            let spread = shape.fall + shape.gap.max(shape.climb);
+            let (most, left) =
+                (self.most_bits(epoch.tier, frame, weights, settled || fresh), epoch.levels.until() - fed);
+            let Ration { bits, supply } = pace.next_ration(spread, settled || fresh, most).at_most(left);
+            if bits + supply > 0 {
+                self.read(frame, weights, epoch, feed, supply, left);
                 let outliers = feed.outliers(&frame.factor);
                 if outliers > known_outliers {
                     break Ending::Paused;
@@ -187,14 +168,25 @@ impl Stream<'_> {
                 let smallest = rough_log2(feed.smallest()) + (frame.scale - weight) as f64;
                 let glimpse = Glimpse { weight, bound: shape.shortest.min(frame.shortest_before), smallest };
                 watch.observe(glimpse, &mut || {
-                    let transformed =
-                        epoch.transform().ok()?.map(|transform| frame.applied(&transform, self.basis, epoch.tier));
-                    Some(Snapshot {
-                        basis: transformed.unwrap_or_else(|| self.basis.clone()),
-                        weights: weights.clone(),
-                    })
+                    let mut basis = self.basis.clone();
+                    if let Some(transform) = epoch.transform().ok()? {
+                        basis.transform(frame.rows.start, Left::Exact(&transform), epoch.tier);
+                    }
+                    Some(Snapshot { basis, weights: weights.clone() })
                 });
 
+                if supply > 0
+                    && let Some(done) = epoch.fed_pass(&mut frame.factor, self.strength, feed.supply(supply))?
+                {
+                    let is_spent = pace.needs_rebuild(done.drift, fed)?;
+                    (fed, frame.is_watched) = (fed + done.bits, false);
+                    weights.approach(self.target, distance - fed);
+                    (sweeps, settled, fresh) = (sweeps + done.pass.sweeps, done.pass.settled, false);
+                    if is_spent {
+                        break Ending::Spent;
+                    }
+                    continue;
+                }
                 let mut drift = 0.0f64;
                 for (k, (weight, goal)) in weights.equations.iter().zip(&self.target.equations).enumerate() {
                     let rise = goal - (distance - fed - bits) - weight;
@@ -208,9 +200,53 @@ impl Stream<'_> {
                 fed += bits;
                 weights.approach(self.target, distance - fed);
             }
+            feed.forget();
             let pass = epoch.pass(&mut frame.factor, self.strength)?;
             (sweeps, settled, fresh) = (sweeps + pass.sweeps, pass.settled, false);
         };
         Ok((ending, sweeps))
+    }
+
+    /// What the tier can take in one pass.
+    fn most_bits(&self, tier: &dyn Tier, frame: &Frame, weights: &Weights, is_settled: bool) -> Ration {
+        let (size, equations) = (frame.factor.size(), weights.equations.len());
+        let bits = tier.largest_feed(size);
+        // Many equations raise a whole cliff of rows at once, which must be levelled before the next.
+        if equations > 2 {
+            return Ration { bits: if is_settled { bits / 2 } else { 0 }, supply: 0 };
+        }
+        let distance = weights.distance(self.target);
+        let all_rise = weights.equations.iter().zip(&self.target.equations).all(|(from, to)| to - from == distance);
+        Ration { bits, supply: if all_rise { tier.largest_supply(size) / equations as i64 } else { 0 } }
+    }
+
+    /// Reads y for a pass with this supply, when the exact level has digits for `left` more bits.
+    fn read(&self, frame: &Frame, weights: &Weights, epoch: &mut Epoch, feed: &mut Feed, supply: i64, left: i64) {
+        /// Some layers' worth. More would lengthen every product that carries the digits.
+        const READ_AHEAD: i64 = 400;
+        let exponent = |k: usize| weights.equations[k] - frame.scale;
+        if feed.read_carried(self.level, &frame.factor, supply, exponent(0)) {
+            return;
+        }
+        epoch.catch_up();
+        let bound = |(matrix, largest): (&Matrix, f64)| {
+            // The true row sums allow some bits more, which a pass with a supply needs and can afford.
+            if supply > 0 { self.level.largest_row_sum(matrix) } else { largest * matrix.rows() as f64 }
+        };
+        let row_sum = epoch.gathered().map_or(0.0, bound);
+        if row_sum > LARGEST_READ {
+            epoch.flush();
+        }
+        let ahead = if supply > 0 { left.min(READ_AHEAD) } else { 0 };
+        if let Some(images) = epoch.levels.images() {
+            feed.read(
+                self.level,
+                &frame.factor,
+                images,
+                epoch.gathered().map(|(matrix, _)| (matrix, row_sum)),
+                ahead,
+                exponent,
+            );
+        }
     }
 }

@@ -85,3 +85,18 @@ pub fn each<T: Send>(threads: usize, items: impl Iterator<Item = T> + Send, work
         std::iter::from_fn(|| items.lock().unwrap_or_else(PoisonError::into_inner).next()).for_each(&work)
     });
 }
+
+/// [`each`], for work that may fail. Every item is worked on all the same.
+pub fn try_each<T: Send, E: Send>(
+    threads: usize,
+    items: impl Iterator<Item = T> + Send,
+    work: impl Fn(T) -> Result<(), E> + Sync,
+) -> Result<(), E> {
+    let outcome = Mutex::new(Ok(()));
+    each(threads, items, |item| {
+        if let Err(error) = work(item) {
+            *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Err(error);
+        }
+    });
+    outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,5 +1,7 @@
 //! The interface of the double tier, which the CPU and the GPU both implement.
 
+use super::cpu::simd::Level;
+use super::digits::Digits;
 use super::exact::IntMatrix;
 use super::matrix::Matrix;
 use super::offload::Account;
@@ -33,6 +35,27 @@ pub struct Pass {
     pub settled: bool,
 }
 
+/// Bits by which a pass may itself raise the weight of every equation.
+pub struct Supply<'a> {
+    /// The weighted y, one row for each equation.
+    pub leading: &'a Matrix,
+    /// The same, to as many more bits as there are to feed. The pass transforms them with the basis.
+    pub digits: &'a mut Digits,
+    pub bits: i64,
+}
+
+/// Work that has nothing to do with a pass, for a thread that would otherwise wait.
+pub type Chore<'a> = &'a mut (dyn FnMut() + Send);
+
+/// What a pass did with a supply.
+#[derive(Clone, Copy, Debug)]
+pub struct Fed {
+    pub pass: Pass,
+    pub bits: i64,
+    /// The factor's, before the pass.
+    pub drift: f64,
+}
+
 /// Why a step was given up. The exact state is never touched by a step that fails.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
@@ -50,6 +73,23 @@ pub trait Tier: Send {
     /// The most bits that one pass on a factor of this size can absorb accurately.
     fn largest_feed(&self, size: usize) -> i64;
 
+    /// The most bits that a pass on a factor of this size would take as a supply.
+    fn largest_supply(&self, _size: usize) -> i64 {
+        0
+    }
+
+    /// [`Self::pass`], feeding some or all of `supply`. `None` if it declines, and has changed nothing.
+    fn fed_pass(
+        &mut self,
+        _factor: &mut Factor,
+        _strength: Strength,
+        _supply: Supply,
+        _chore: Chore,
+        _transform: &mut Matrix,
+    ) -> Result<Option<Fed>, Fault> {
+        Ok(None)
+    }
+
     /// `product` = `left`·`right` exactly, for integer matrices whose sums stay below 2⁵³.
     fn multiply(&mut self, left: &Matrix, right: &Matrix, product: &mut Matrix);
 
@@ -59,8 +99,13 @@ pub trait Tier: Send {
         true
     }
 
-    /// Whether the run is inside a thread pool of ours, so that other work may be shared out too.
-    fn is_parallel(&self) -> bool;
+    /// The threads of the pool that the run is inside, among which other work may be shared out too.
+    fn threads(&self) -> usize;
+
+    /// The instruction set, if this tier's products are the CPU's, so that any thread may make them.
+    fn cpu_level(&self) -> Option<Level> {
+        None
+    }
 
     fn account(&self) -> Account {
         Account::default()
@@ -70,6 +115,14 @@ pub trait Tier: Send {
 impl Factor {
     pub fn size(&self) -> usize {
         self.squares.len()
+    }
+
+    /// Becomes the factor of these rows of `whole`, projected away from the earlier ones. They start on a line.
+    pub fn copy_from(&mut self, whole: &Factor, rows: std::ops::Range<usize>) {
+        self.mu.reshape(rows.len(), rows.len());
+        self.mu.at_mut(0, 0).copy_from(whole.mu.at(rows.start, rows.start), rows.len(), rows.len());
+        self.squares.clear();
+        self.squares.extend_from_slice(&whole.squares[rows]);
     }
 
     /// Whether some neighbouring pair within `rows` is out of order.

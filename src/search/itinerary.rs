@@ -50,7 +50,7 @@ pub fn loose(terms: usize, gamma: Option<f64>) -> Strength {
     let (fastest, least) = match terms {
         0..=64 => (0.75, 0.5),
         65..=160 => (0.85, 0.75),
-        161..=300 => (0.9, 0.9),
+        161..=300 => (0.95, 0.9),
         _ => (0.97, 0.97),
     };
     Strength { delta: gamma.map_or(fastest, |gamma| (0.25 + gamma.powi(-2)).clamp(least, TIGHT.delta)), depth: 0 }

@@ -1,15 +1,20 @@
 //! The double tier on the CPU.
 
+mod afresh;
 mod deep;
 pub mod gemm;
+mod head;
+mod join;
 mod layer;
+mod part;
+mod passengers;
 mod reducer;
 mod seysen;
 pub mod simd;
 mod sweep;
 
 use super::matrix::{Block, Matrix};
-use super::tier::{Factor, Fault, Pass, Strength, Tier};
+use super::tier::{Chore, Factor, Fault, Fed, Pass, Strength, Supply, Tier};
 use gemm::{Product, Reach};
 use reducer::{Job, Reducer};
 use simd::Level;
@@ -30,8 +35,24 @@ impl CpuTier {
 
 impl Tier for CpuTier {
     fn pass(&mut self, factor: &mut Factor, strength: Strength, transform: &mut Matrix) -> Result<Pass, Fault> {
-        let job = Job { level: self.level, threads: self.threads, strength, nested: false };
+        let job = Job { level: self.level, threads: self.threads, strength, nested: false, is_hurried: false };
         self.reducer.reduce(job, factor, transform)
+    }
+
+    fn largest_supply(&self, size: usize) -> i64 {
+        if size <= reducer::MOST_SWEPT_ROWS { 0 } else { layer::largest_supply(size) }
+    }
+
+    fn fed_pass(
+        &mut self,
+        factor: &mut Factor,
+        strength: Strength,
+        supply: Supply,
+        chore: Chore,
+        transform: &mut Matrix,
+    ) -> Result<Option<Fed>, Fault> {
+        let job = Job { level: self.level, threads: self.threads, strength, nested: false, is_hurried: true };
+        self.reducer.feed(job, factor, supply, chore, transform)
     }
 
     fn multiply(&mut self, left: &Matrix, right: &Matrix, product: &mut Matrix) {
@@ -43,13 +64,17 @@ impl Tier for CpuTier {
         if size <= reducer::MOST_SWEPT_ROWS { 32 } else { 18 }
     }
 
-    fn is_parallel(&self) -> bool {
-        self.threads > 1
+    fn threads(&self) -> usize {
+        self.threads
+    }
+
+    fn cpu_level(&self) -> Option<Level> {
+        Some(self.level)
     }
 }
 
 /// A whole product that skips the zeros ending the rows of `left`: a layer's transform is half zeros.
-fn multiply(
+pub fn multiply(
     level: Level,
     threads: usize,
     left: &Matrix,

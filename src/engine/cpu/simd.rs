@@ -1,6 +1,6 @@
 //! Run-time choice of the instruction set, and the one-row kernels that need only that.
 
-use crate::engine::matrix::{LINE, Matrix, padded};
+use crate::engine::matrix::{Block, LINE, Matrix, padded};
 use pulp::{Simd, WithSimd};
 use std::sync::OnceLock;
 
@@ -93,12 +93,17 @@ impl Level {
 
     /// The largest sum of |entries| along a row; infinite if an entry is not finite.
     pub fn largest_row_sum(self, matrix: &Matrix) -> f64 {
+        self.largest_row_sum_in(matrix.at(0, 0), matrix.rows(), matrix.columns())
+    }
+
+    /// The same within a block. `columns` is rounded up to whole lines.
+    pub fn largest_row_sum_in(self, block: Block, rows: usize, columns: usize) -> f64 {
         self.dispatch(
             #[inline(always)]
             || {
                 let mut most = 0.0;
-                for i in 0..matrix.rows() {
-                    let row = matrix.at(0, 0).row(i, padded(matrix.columns()));
+                for i in 0..rows {
+                    let row = block.row(i, padded(columns));
                     let sum = sum_of(row, row, |x, _| x.abs());
                     if !sum.is_finite() {
                         return f64::INFINITY;

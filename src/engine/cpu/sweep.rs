@@ -35,6 +35,7 @@ pub enum Moves<'a> {
 pub struct Swept {
     /// Sweeps that exchanged something.
     pub sweeps: usize,
+    pub exchanges: usize,
     /// Whether the last two sweeps found every pair in order.
     pub settled: bool,
     /// A bound on every entry that the transform has held.
@@ -120,6 +121,7 @@ impl Kernel<'_> {
                         idle += 1;
                     } else {
                         state.exchange(&chosen[..count]);
+                        swept.exchanges += count;
                         (swept.sweeps, idle) = (swept.sweeps + 1, 0);
                     }
                     parity ^= 1;

@@ -1,10 +1,15 @@
 //! Exact products of integer matrices through the double tier, on planes of short limbs.
 
-use super::{IntMatrix, bits};
+use super::{Left, bits};
+use crate::engine::cpu::gemm::Product;
 use crate::engine::matrix::Matrix;
+use crate::engine::team::each;
 use crate::engine::tier::Tier;
-use rug::Integer;
 use rug::integer::Order;
+use rug::ops::NegAssign;
+use rug::{Assign, Integer};
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 /// Below this many rows, cutting into limbs and carrying cost more than the product saves.
 const FEWEST_ROWS: usize = 12;
@@ -12,66 +17,160 @@ const FEWEST_ROWS: usize = 12;
 /// With more pairs of planes than this, GMP's 64-bit limbs win back the cost of its calls.
 const MOST_PLANE_PAIRS: usize = 160;
 
-/// The most 64-bit words in a result: `MOST_PLANE_PAIRS` limbs of up to 52 bits, and carries.
-const MOST_WORDS: usize = MOST_PLANE_PAIRS + 4;
+/// A few columns of long numbers, as y is, pay from this many rows on, whatever their length.
+const FEWEST_ROWS_FOR_LONG: usize = 40;
 
-/// `left` times the matrix with these entries, or `None` where GMP would be faster.
-pub fn product(left: &IntMatrix, right: &[Integer], columns: usize, tier: &mut dyn Tier) -> Option<IntMatrix> {
-    let (rows, inner) = (left.rows(), left.columns());
-    if inner.min(columns) < FEWEST_ROWS {
-        return None;
-    }
-    // A sum of `inner` products of two limbs must stay below 2⁵³.
-    let room = 53 - inner.next_power_of_two().ilog2();
-    let left_bits = left.bits().max(1) as usize;
-    let right_bits = right.iter().map(bits::length).max().unwrap_or(0).max(1) as usize;
-    let half = room / 2;
-    let left_planes = left_bits.div_ceil(half as usize);
-    let limb_bits = if left_planes == 1 { room - left_bits as u32 } else { half };
-    let right_planes = right_bits.div_ceil(limb_bits as usize);
-    if left_planes * right_planes > MOST_PLANE_PAIRS {
-        return None;
-    }
-    let limb = |x: &Integer, plane: usize| bits::field(x, plane as i64 * i64::from(limb_bits), limb_bits) as f64;
+/// Beyond this many planes on the left GMP splits its products, and beyond this many limbs on the
+/// right (16 MB) they are out of the cache.
+const MOST_LEFT_PLANES: usize = 32;
+const MOST_RIGHT_LIMBS: usize = 1 << 21;
 
-    let mut wide = Matrix::zeros(inner, columns * right_planes);
-    for (k, source) in right.chunks(columns).enumerate() {
-        for (limbs, x) in wide.row_mut(k).chunks_mut(right_planes).zip(source) {
-            for (plane, slot) in limbs.iter_mut().enumerate() {
-                *slot = limb(x, plane);
+/// Rows of limbs that the CPU multiplies at once: enough to pay for reading the right factor, and
+/// few enough for their product to stay in the cache.
+const STRIP_ROWS: usize = 32;
+
+/// The same for a device, in entries of the product (8 MB): it gains from few and large products.
+const DEVICE_ENTRIES: usize = 1 << 20;
+
+/// How two factors are cut into limbs.
+#[derive(Clone, Copy)]
+struct Cut {
+    limb_bits: u32,
+    left_planes: usize,
+    right_planes: usize,
+}
+
+/// A right factor, cut into limbs to suit a left one.
+pub struct Limbs {
+    cut: Cut,
+    /// The limbs of each entry side by side.
+    wide: Matrix,
+}
+
+impl Limbs {
+    /// Of the matrix with these entries, or `None` where GMP would be faster.
+    pub fn of(left: Left, right: &[Integer], columns: usize, threads: usize) -> Option<Self> {
+        let cut = Cut::of(left, right, columns)?;
+        let mut wide = Matrix::zeros(left.columns(), columns * cut.right_planes);
+        let target = wide.at_mut(0, 0);
+        let strips = target.data.chunks_mut(STRIP_ROWS * target.stride).zip(right.chunks(STRIP_ROWS * columns));
+        each(threads, strips, |(strip, numbers)| {
+            for (row, numbers) in strip.chunks_mut(target.stride).zip(numbers.chunks(columns)) {
+                for (limbs, x) in row.chunks_mut(cut.right_planes).zip(numbers) {
+                    cut.split(x.as_limbs(), x.is_negative(), limbs.iter_mut());
+                }
             }
+        });
+        Some(Self { cut, wide })
+    }
+
+    /// Writes `left` times this factor over `entries`, whose memory is used again.
+    pub fn multiply(&self, left: Left, entries: &mut [Integer], tier: &mut dyn Tier) {
+        let (Self { cut, wide }, level, columns) = (self, tier.cpu_level(), entries.len() / left.rows());
+        let most = if level.is_some() { STRIP_ROWS } else { DEVICE_ENTRIES / wide.columns() };
+        let height = most.div_ceil(cut.left_planes).max(1);
+        let threads = if level.is_some() { tier.threads() } else { 1 };
+        let device = Mutex::new(tier);
+        each(threads, entries.chunks_mut(height * columns).enumerate(), |(strip, entries)| {
+            let narrow = cut.planes_of(left, strip * height..strip * height + entries.len() / columns);
+            let mut partial = Matrix::zeros(narrow.rows(), wide.columns());
+            match level {
+                Some(level) => {
+                    Product::new(narrow.at(0, 0), wide.at(0, 0), [narrow.rows(), wide.rows(), wide.columns()])
+                        .write(level, partial.at_mut(0, 0))
+                }
+                None => device.lock().unwrap_or_else(PoisonError::into_inner).multiply(&narrow, wide, &mut partial),
+            }
+            cut.join(&partial, columns, entries);
+        });
+    }
+}
+
+impl Cut {
+    fn of(left: Left, right: &[Integer], columns: usize) -> Option<Self> {
+        let inner = left.columns();
+        if inner < if columns < FEWEST_ROWS { FEWEST_ROWS_FOR_LONG } else { FEWEST_ROWS } || columns == 0 {
+            return None;
+        }
+        // A sum of `inner` products of two limbs must stay below 2⁵³.
+        let room = 53 - inner.next_power_of_two().ilog2();
+        let left_bits = left.bits().max(1) as usize;
+        let right_bits = right.iter().map(bits::length).max().unwrap_or(0).max(1) as usize;
+        let half = room / 2;
+        let left_planes = left_bits.div_ceil(half as usize);
+        let limb_bits = if left_planes == 1 { room - left_bits as u32 } else { half };
+        let right_planes = right_bits.div_ceil(limb_bits as usize);
+        let pays = if columns < FEWEST_ROWS {
+            left.rows() >= FEWEST_ROWS
+                && left_planes <= MOST_LEFT_PLANES
+                && right.len() * right_planes <= MOST_RIGHT_LIMBS
+        } else {
+            left_planes * right_planes <= MOST_PLANE_PAIRS
+        };
+        pays.then_some(Self { limb_bits, left_planes, right_planes })
+    }
+
+    /// Writes the limbs of the number with these words, from the lowest, each with its sign.
+    #[inline]
+    fn split<'a>(self, words: &[u64], is_negative: bool, limbs: impl Iterator<Item = &'a mut f64>) {
+        let (mut words, sign) = (words.iter(), if is_negative { -1.0 } else { 1.0 });
+        let (mut held, mut count) = (0u128, 0);
+        for limb in limbs {
+            if count < self.limb_bits {
+                held |= u128::from(words.next().copied().unwrap_or(0)) << count;
+                count += 64;
+            }
+            *limb = sign * (held as i64 & ((1 << self.limb_bits) - 1)) as f64;
+            (held, count) = (held >> self.limb_bits, count - self.limb_bits);
         }
     }
-    let planes = left_planes + right_planes - 1;
-    let mut sums = vec![0i64; rows * columns * planes];
-    let (mut narrow, mut partial) = (Matrix::zeros(rows, inner), Matrix::default());
-    for plane in 0..left_planes {
-        for i in 0..rows {
-            for (slot, x) in narrow.row_mut(i).iter_mut().zip(left.row(i)) {
-                *slot = limb(x, plane);
-            }
-        }
-        tier.multiply(&narrow, &wide, &mut partial);
-        for (i, sums) in sums.chunks_mut(columns * planes).enumerate() {
-            for (sums, terms) in sums.chunks_mut(planes).zip(partial.row(i).chunks(right_planes)) {
-                for (sum, term) in sums[plane..].iter_mut().zip(terms) {
-                    *sum += *term as i64;
+
+    /// The planes of these rows, those of each row one below another.
+    fn planes_of(self, left: Left, rows: Range<usize>) -> Matrix {
+        let mut narrow = Matrix::zeros(rows.len() * self.left_planes, left.columns());
+        for (place, i) in rows.enumerate() {
+            let planes = narrow.at_mut(place * self.left_planes, 0);
+            for k in 0..left.columns() {
+                let limbs =
+                    planes.data[k..].chunks_mut(planes.stride).take(self.left_planes).map(|plane| &mut plane[0]);
+                match left {
+                    Left::Exact(matrix) => {
+                        self.split(matrix.row(i)[k].as_limbs(), matrix.row(i)[k].is_negative(), limbs)
+                    }
+                    Left::Doubles(matrix, _) => self.split(&[matrix[(i, k)].abs() as u64], matrix[(i, k)] < 0.0, limbs),
                 }
             }
         }
+        narrow
     }
-    Some(IntMatrix::from_rows(rows, columns, tier.is_parallel(), |i, j| {
-        carry(&sums[(i * columns + j) * planes..][..planes], limb_bits)
-    }))
+
+    /// Adds up the products of limbs into the entries of some rows.
+    fn join(self, partial: &Matrix, columns: usize, entries: &mut [Integer]) {
+        let planes = self.left_planes + self.right_planes - 1;
+        let (mut sums, mut words) = (vec![0i64; columns * planes], Vec::new());
+        for (i, entries) in entries.chunks_mut(columns).enumerate() {
+            sums.fill(0);
+            for plane in 0..self.left_planes {
+                let terms = partial.row(i * self.left_planes + plane).chunks(self.right_planes);
+                for (sums, terms) in sums.chunks_mut(planes).zip(terms) {
+                    sums[plane..].iter_mut().zip(terms).for_each(|(sum, term)| *sum += *term as i64);
+                }
+            }
+            for (entry, sums) in entries.iter_mut().zip(sums.chunks(planes)) {
+                carry(sums, self.limb_bits, &mut words, entry);
+            }
+        }
+    }
 }
 
 /// Σ sumsₖ·2^(k·limb_bits).
-fn carry(sums: &[i64], limb_bits: u32) -> Integer {
+fn carry(sums: &[i64], limb_bits: u32, words: &mut Vec<u64>, total: &mut Integer) {
     if (sums.len() as u32 - 1) * limb_bits < 64 {
-        return Integer::from(sums.iter().rev().fold(0i128, |total, &sum| (total << limb_bits) + i128::from(sum)));
+        return total.assign(sums.iter().rev().fold(0i128, |high, &sum| (high << limb_bits) + i128::from(sum)));
     }
     let sign = if sums.iter().fold(0, |carry, sum| (carry + sum) >> limb_bits) < 0 { -1 } else { 1 };
-    let mut words = [0u64; MOST_WORDS];
+    words.clear();
+    words.resize(sums.len() * limb_bits as usize / 64 + 2, 0);
     let (mut carry, mut position) = (0, 0);
     let mut put = |value: i64, position: usize| {
         let spread = (value as u128) << (position % 64);
@@ -85,6 +184,9 @@ fn carry(sums: &[i64], limb_bits: u32) -> Integer {
         position += limb_bits as usize;
     }
     put(carry, position);
-    let magnitude = Integer::from_digits(&words[..position / 64 + 2], Order::Lsf);
-    if sign < 0 { -magnitude } else { magnitude }
+    let length = words.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1);
+    total.assign_digits(&words[..length], Order::Lsf);
+    if sign < 0 {
+        total.neg_assign();
+    }
 }

@@ -6,8 +6,9 @@ pub mod modular;
 
 use super::matrix::Matrix;
 use super::tier::Tier;
+use limbs::Limbs;
 use rayon::prelude::*;
-use rug::Integer;
+use rug::{Assign, Integer};
 use std::ops::Range;
 
 /// A row-major matrix. A basis has one vector in each row, so it is the transpose of PSLQ's B.
@@ -57,7 +58,7 @@ impl IntMatrix {
 
     /// From a matrix of integers below 2⁵³.
     pub fn from_doubles(matrix: &Matrix) -> Self {
-        Self::from_fn(matrix.rows(), matrix.columns(), |i, j| Integer::from(matrix[(i, j)] as i64))
+        Self::from_fn(matrix.rows(), matrix.columns(), |i, j| roomy(matrix[(i, j)] as i64))
     }
 
     pub fn rows(&self) -> usize {
@@ -110,14 +111,79 @@ impl IntMatrix {
         }
     }
 
-    /// `self` times as many rows of `right` as it has columns, from row `start` on.
-    pub fn times(&self, right: &Self, start: usize, tier: &mut dyn Tier) -> Self {
-        let block = &right.entries[start * right.columns..][..self.columns * right.columns];
-        if let Some(product) = limbs::product(self, block, right.columns, tier) {
-            return product;
+    pub fn times(&self, right: &Self, tier: &mut dyn Tier) -> Self {
+        let Some(limbs) = Limbs::of(Left::Exact(self), &right.entries, right.columns, tier.threads()) else {
+            return self.times_entries(&right.entries, right.columns, tier);
+        };
+        let mut entries = vec![Integer::new(); self.rows() * right.columns];
+        limbs.multiply(Left::Exact(self), &mut entries, tier);
+        Self::new(right.columns, entries)
+    }
+
+    /// Multiplies the rows from `start` on by the square `left`, as many of them as it has.
+    pub fn transform(&mut self, start: usize, left: Left, tier: &mut dyn Tier) {
+        let rows = &mut self.entries[start * self.columns..][..left.columns() * self.columns];
+        if let Some(limbs) = Limbs::of(left, rows, self.columns, tier.threads()) {
+            return limbs.multiply(left, rows, tier);
         }
-        Self::from_rows(self.rows(), right.columns, tier.is_parallel(), |i, j| {
-            bits::dot(self.row(i), block[j..].iter().step_by(right.columns))
+        let mut product = match left {
+            Left::Exact(left) => left.times_entries(rows, self.columns, tier),
+            Left::Doubles(left, _) => Self::from_doubles(left).times_entries(rows, self.columns, tier),
+        };
+        rows.swap_with_slice(&mut product.entries);
+    }
+
+    fn times_entries(&self, right: &[Integer], columns: usize, tier: &dyn Tier) -> Self {
+        Self::from_rows(self.rows(), columns, tier.threads() > 1, |i, j| {
+            bits::dot(self.row(i), right[j..].iter().step_by(columns))
         })
+    }
+}
+
+/// With room for three words, which the smallest allocation has anyway. Growing in place then takes no lock.
+fn roomy(value: i64) -> Integer {
+    let mut integer = Integer::new();
+    if value != 0 {
+        integer.reserve(192);
+        integer.assign(value);
+    }
+    integer
+}
+
+/// The left factor of an exact product.
+#[derive(Clone, Copy)]
+pub enum Left<'a> {
+    Exact(&'a IntMatrix),
+    /// Integers below 2⁵³, and the largest of them.
+    Doubles(&'a Matrix, f64),
+}
+
+impl Left<'_> {
+    pub fn to_exact(self) -> IntMatrix {
+        match self {
+            Left::Exact(matrix) => matrix.clone(),
+            Left::Doubles(matrix, _) => IntMatrix::from_doubles(matrix),
+        }
+    }
+
+    fn rows(self) -> usize {
+        match self {
+            Left::Exact(matrix) => matrix.rows(),
+            Left::Doubles(matrix, _) => matrix.rows(),
+        }
+    }
+
+    fn columns(self) -> usize {
+        match self {
+            Left::Exact(matrix) => matrix.columns(),
+            Left::Doubles(matrix, _) => matrix.columns(),
+        }
+    }
+
+    fn bits(self) -> i64 {
+        match self {
+            Left::Exact(matrix) => matrix.bits(),
+            Left::Doubles(_, largest) => i64::from(u64::BITS - (largest as u64).leading_zeros()),
+        }
     }
 }

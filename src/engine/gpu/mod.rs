@@ -141,8 +141,8 @@ impl Tier for GpuTier {
         is_unimodular
     }
 
-    fn is_parallel(&self) -> bool {
-        self.cpu.is_parallel()
+    fn threads(&self) -> usize {
+        self.cpu.threads()
     }
 
     fn account(&self) -> Account {

@@ -158,8 +158,8 @@ impl Tier for Saboteur {
     fn vouches_for(&mut self, transform: &IntMatrix) -> bool {
         self.0.vouches_for(transform)
     }
-    fn is_parallel(&self) -> bool {
-        false
+    fn threads(&self) -> usize {
+        1
     }
     fn account(&self) -> Account {
         self.0.account()

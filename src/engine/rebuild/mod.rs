@@ -55,12 +55,12 @@ pub fn rebuild(
     weights: &Weights,
     watch: &mut dyn Watch,
 ) -> Result<(Orthogonal, Rung), Fault> {
-    /// Enough for a row that is some hundreds of bits too long. MPFR takes any length in one step.
-    const MOST_ROUNDS: usize = 16;
+    // Enough for a row that is some hundreds of bits too long, and together no dearer than MPFR, which takes any length.
+    let most_rounds = (2 * basis.rows()).max(16);
     for (rung, precision) in
         [(Rung::Double, 53.0), (Rung::DoubleDouble, 104.0)].into_iter().filter(|(rung, _)| *rung >= lowest)
     {
-        for round in 1..=MOST_ROUNDS {
+        for round in 1..=most_rounds {
             let weighted = Weighted { basis, images, weights };
             let result = if rung == Rung::Double {
                 let (rows, exponents) = double::leading_bits(weighted);
@@ -69,7 +69,7 @@ pub fn rebuild(
                 wide::orthogonalise(level, weighted, watch)?
             };
             let is_trusted = result.is_trusted(precision);
-            let is_worth_trying = (is_wary || !is_trusted) && round < MOST_ROUNDS && !watch.interrupted();
+            let is_worth_trying = (is_wary || !is_trusted) && round < most_rounds && !watch.interrupted();
             if is_worth_trying && shorten::shorten(&result, basis, &mut images.values) {
                 continue;
             }

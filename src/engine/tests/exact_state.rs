@@ -46,7 +46,7 @@ fn the_modular_check_rejects_a_determinant_of_two() {
 #[test]
 fn the_determinant_stays_one_on_every_level() {
     let mut random = Random(3);
-    for (size, equations, bits) in [(2, 1, 3000), (9, 1, 2000), (30, 3, 400), (70, 1, 1500)] {
+    for (size, equations, bits) in [(2, 1, 3000), (9, 1, 2000), (30, 3, 400), (70, 1, 1500), (66, 2, 700)] {
         let data = IntMatrix::from_fn(size, equations, |_, _| random.integer(bits));
         for level in levels() {
             assert_reduced(&reduce(&data, level, &mut CpuTier::new(level, 1)).0, &data);
@@ -96,8 +96,8 @@ impl Tier for Unreliable {
         self.inner.multiply(left, right, product);
     }
 
-    fn is_parallel(&self) -> bool {
-        false
+    fn threads(&self) -> usize {
+        1
     }
 }
 

@@ -5,7 +5,7 @@ use super::{gram_error, levels, random_factor, random_matrix};
 use crate::engine::cpu::CpuTier;
 use crate::engine::cpu::simd::Level;
 use crate::engine::exact::modular::Prime;
-use crate::engine::exact::{IntMatrix, bits};
+use crate::engine::exact::{IntMatrix, Left, bits};
 use crate::engine::matrix::Matrix;
 use crate::engine::tier::{Strength, Tier};
 
@@ -35,7 +35,33 @@ fn limb_products_agree_with_gmp() {
         let left = IntMatrix::from_fn(size, size, |_, _| random.integer(left_bits));
         let right = IntMatrix::from_fn(size, columns, |_, _| random.integer(right_bits));
         let expected = IntMatrix::from_fn(size, columns, |i, j| bits::dot(left.row(i), right.column(j)));
-        assert!(left.times(&right, 0, &mut CpuTier::new(Level::chosen(), 1)) == expected, "{left_bits}, {right_bits}");
+        assert!(left.times(&right, &mut CpuTier::new(Level::chosen(), 1)) == expected, "{left_bits}, {right_bits}");
+    }
+}
+
+#[test]
+fn rows_are_transformed_in_place_as_gmp_would() {
+    let mut random = Random(5);
+    for _ in trials(40) {
+        let (size, start) = (random.size(2, 60), random.size(0, 3));
+        let (columns, bits) = [(random.size(1, 3), 9000), (random.size(10, 30), 200)][random.size(0, 1)];
+        let before = IntMatrix::from_fn(start + size + 1, columns, |_, _| {
+            let bits = random.size(0, bits) as u32;
+            random.integer(bits)
+        });
+        let height = 1 << random.size(0, 52);
+        let left = random_matrix(&mut random, size, size, height);
+        let exact = IntMatrix::from_doubles(&left);
+        let expected =
+            IntMatrix::from_fn(before.rows(), columns, |i, j| match i.checked_sub(start).filter(|&i| i < size) {
+                Some(i) => bits::dot(exact.row(i), before.column(j).skip(start)),
+                None => before.row(i)[j].clone(),
+            });
+        for left in [Left::Exact(&exact), Left::Doubles(&left, Level::Scalar.largest(&left))] {
+            let mut after = before.clone();
+            after.transform(start, left, &mut CpuTier::new(Level::chosen(), 1));
+            assert!(after == expected, "{size}×{columns}, height {height}");
+        }
     }
 }
 

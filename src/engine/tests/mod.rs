@@ -1,9 +1,11 @@
 //! What the engine promises inside, which no public interface shows.
 
+mod certificate;
 mod classic;
 mod exact_state;
 mod kernels;
 mod race;
+mod supply;
 #[path = "../../../tests/support/mod.rs"]
 pub mod support;
 

@@ -22,8 +22,8 @@ impl Tier for StandIn {
         1
     }
     fn multiply(&mut self, _: &Matrix, _: &Matrix, _: &mut Matrix) {}
-    fn is_parallel(&self) -> bool {
-        false
+    fn threads(&self) -> usize {
+        1
     }
     fn account(&self) -> Account {
         Account { is_on_device: true, ..Account::default() }
