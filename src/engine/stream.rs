@@ -157,6 +157,8 @@ impl Stream<'_> {
             let (most, left) =
                 (self.most_bits(epoch.tier, frame, weights, settled || fresh), epoch.levels.until() - fed);
             let Ration { bits, supply } = pace.next_ration(spread, settled || fresh, most).at_most(left);
+            // Relations on their way to the front leave cliffs behind them, which more bits would heighten.
+            let supply = if known_outliers == 0 { supply } else { 0 };
             if bits + supply > 0 {
                 self.read(frame, weights, epoch, feed, supply, left);
                 let outliers = feed.outliers(&frame.factor);

@@ -96,6 +96,7 @@ pub fn hunt(findings: &mut Findings, engine: &mut Multilevel, stops: &[Stop], mo
 fn polish(findings: &mut Findings, engine: &mut Multilevel, monitor: &mut Monitor) {
     if findings.has_rivals() && findings.epsilon.is_none() && findings.equations.root.is_none() {
         let weights = engine.weighted().weights.clone();
+        engine.reach(&weights, itinerary::TIGHT, 0, monitor);
         engine.reach(&weights, itinerary::deep(findings.equations.terms()), DEEP_PASSES, monitor);
         findings.examine(engine.weighted(), false);
     }

@@ -4,6 +4,7 @@ mod afresh;
 mod deep;
 pub mod gemm;
 mod head;
+pub mod integers;
 mod join;
 mod layer;
 mod part;

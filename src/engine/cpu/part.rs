@@ -3,7 +3,8 @@
 use super::afresh;
 use super::gemm::Product;
 use super::head::Head;
-use super::reducer::{Job, Reducer, check_exact};
+use super::integers;
+use super::reducer::{Job, Reducer};
 use super::simd::{Level, larger};
 use crate::engine::matrix::{Block, BlockMut, Matrix};
 use crate::engine::tier::{Factor, Fault, Pass, Supply};
@@ -131,9 +132,8 @@ impl Part {
         let (start, size) = (self.rows.start, rows.len());
         for part in earlier {
             let (quotients, width) = (reduction.at(0, part.rows.start), part.rows.len());
-            check_exact(level.largest_row_sum_in(quotients, size, width) * part.largest)?;
-            Product::new(quotients, part.transform.at(0, 0), [size, width, width])
-                .write(level, step.at_mut(0, part.rows.start));
+            let (transform, target) = ((part.transform.at(0, 0), part.largest), step.at_mut(0, part.rows.start));
+            integers::multiply(level, quotients, transform, [size, width, width], false, target)?;
         }
         step.at_mut(0, start).copy_from(self.transform.at(rows.start - start, 0), size, self.rows.len());
         (0..size).for_each(|i| step.row_mut(i, columns)[self.rows.end..].fill(0.0));

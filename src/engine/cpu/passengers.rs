@@ -2,17 +2,13 @@
 
 use super::gemm::Product;
 use super::head::{Head, Stage};
-use super::reducer::check_exact;
+use super::integers;
 use super::simd::{Level, add_multiple};
 use super::sweep::MOST_ROWS;
 use crate::engine::digits::{Digits, Places};
 use crate::engine::matrix::{Block, BlockMut, LINE, Matrix, nearest};
 use crate::engine::tier::Fault;
 use std::ops::Range;
-
-/// Quotients whose products would pass 2⁵³ on the way are multiplied in two parts, cut here. The
-/// low part is then as safe as a quotient can be, and the high part good for 2⁶⁹.
-const SPLIT: f64 = 65536.0;
 
 /// Scratch memory.
 pub struct Passengers {
@@ -86,7 +82,7 @@ impl Passengers {
         stage: &Stage,
         places: Places,
         size: usize,
-        mut lead: BlockMut,
+        lead: BlockMut,
     ) -> Result<(), Fault> {
         let rows = stage.transform.rows();
         level.dispatch(
@@ -102,25 +98,8 @@ impl Passengers {
                 }
             },
         );
-        let mut add = |quotients: &Matrix| {
-            Product::new(quotients.at(0, 0), stage.transform.at(0, 0), [size, rows, rows])
-                .adding()
-                .write(level, lead.at_mut(0, 0));
-        };
-        let bound = level.largest_row_sum_in(self.quotients.at(0, 0), size, rows) * stage.largest;
-        if check_exact(bound).is_err() {
-            check_exact(bound / SPLIT)?;
-            let high_parts = &mut self.coordinates;
-            for i in 0..size {
-                for (high, quotient) in high_parts.row_mut(i).iter_mut().zip(&mut self.quotients.row_mut(i)[..rows]) {
-                    *high = nearest(*quotient / SPLIT) * SPLIT;
-                    *quotient -= *high;
-                }
-            }
-            add(high_parts);
-        }
-        add(&self.quotients);
-        Ok(())
+        let transform = (stage.transform.at(0, 0), stage.largest);
+        integers::multiply(level, self.quotients.at(0, 0), transform, [size, rows, rows], true, lead)
     }
 
     /// From `size` rows of the whole layer's transform, which are zero from column `end` on, writes
@@ -158,10 +137,8 @@ impl Leader<'_> {
     ) -> Result<(), Fault> {
         let (level, size, width) = (self.level, rows.len(), self.head.size());
         let largest = level.largest_row_sum_in(lead.at(0, 0), start, width);
-        check_exact(level.largest_row_sum_in(reduction, size, start) * largest + self.digits.places.reach())?;
         step.copy_from(lead.at(rows.start, 0), size, width);
-        Product::new(reduction, lead.at(0, 0), [size, start, width]).adding().write(level, step);
-        Ok(())
+        integers::multiply(level, reduction, (lead.at(0, 0), largest), [size, start, width], true, step)
     }
 
     /// Passes only if the digits go exactly through these rows, and through the sum of two such.

@@ -2,8 +2,8 @@
 
 use super::support::{Random, trials};
 use super::{gram_error, levels, random_factor, random_matrix};
-use crate::engine::cpu::CpuTier;
 use crate::engine::cpu::simd::Level;
+use crate::engine::cpu::{CpuTier, integers};
 use crate::engine::exact::modular::Prime;
 use crate::engine::exact::{IntMatrix, Left, bits};
 use crate::engine::matrix::Matrix;
@@ -23,6 +23,36 @@ fn products_are_exact_on_every_level() {
             CpuTier::new(level, 1).multiply(&left, &right, &mut product);
             assert!(IntMatrix::from_doubles(&product) == expected, "{level:?} at {rows}×{inner}×{columns}");
         }
+    }
+}
+
+#[test]
+fn products_whose_terms_pass_a_double_are_exact_or_refused() {
+    let mut random = Random(6);
+    for _ in trials(30) {
+        let (rows, half) = (random.size(1, 20), 8 * random.size(1, 3));
+        // With [L, D − L] on the left and [R; R] on the right, the product is D·R.
+        let (mut left, mut right) = (Matrix::zeros(rows, 2 * half), Matrix::zeros(2 * half, 8));
+        let (large, small) =
+            (random_matrix(&mut random, rows, half, 1 << 42), random_matrix(&mut random, rows, half, 9));
+        let once = random_matrix(&mut random, half, 8, 1 << 20);
+        for k in 0..2 * half {
+            right.row_mut(k).copy_from_slice(once.row(k % half));
+            (0..rows).for_each(|i| {
+                left[(i, k)] = if k < half { large[(i, k)] } else { small[(i, k - half)] - large[(i, k - half)] }
+            });
+        }
+        let mut product = Matrix::zeros(rows, 8);
+        let mut multiply = |inner: usize| {
+            let right = (right.at(0, 0), 1048576.0);
+            integers::multiply(Level::chosen(), left.at(0, 0), right, [rows, inner, 8], false, product.at_mut(0, 0))
+        };
+        assert!(multiply(half).is_err() && multiply(2 * half).is_ok());
+        let (small, once) = (IntMatrix::from_doubles(&small), IntMatrix::from_doubles(&once));
+        assert!(
+            IntMatrix::from_doubles(&product)
+                == IntMatrix::from_fn(rows, 8, |i, j| bits::dot(small.row(i), once.column(j)))
+        );
     }
 }
 
