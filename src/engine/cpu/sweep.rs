@@ -4,6 +4,7 @@
 use super::simd::{Level, larger, largest};
 use crate::engine::matrix::{LINE, Matrix, nearest, padded};
 use pulp::{Simd, WithSimd};
+use std::mem::MaybeUninit;
 
 /// The most rows that are swept as one window.
 pub const MOST_ROWS: usize = 64;
@@ -89,6 +90,7 @@ impl Kernel<'_> {
     fn run<S: Simd, const WIDTH: usize>(self, simd: S) -> Swept {
         let size = self.squares.len();
         assert!(size <= WIDTH && self.mu.len() >= size * WIDTH + LINE && self.transform.len() >= size * WIDTH);
+        let mut log = [const { MaybeUninit::uninit() }; LOG_LENGTH];
         let mut state = State::<S, WIDTH> {
             simd,
             mu: self.mu,
@@ -98,6 +100,9 @@ impl Kernel<'_> {
             keep: [1.0; MOST_ROWS + 2 * LINE],
             cross: [0.0; MOST_ROWS + 2 * LINE],
             peak: 0.0,
+            homes: std::array::from_fn(|i| i as u8),
+            log: &mut log,
+            logged: 0,
         };
         for i in 0..size {
             state.bounds[i] = largest(&state.transform[i * WIDTH..][..WIDTH]);
@@ -129,9 +134,26 @@ impl Kernel<'_> {
                 swept.settled = idle == 2;
             }
         }
+        if State::<S, WIDTH>::KEEPS_LOG {
+            state.replay();
+        }
         swept.peak = state.peak;
         swept
     }
+}
+
+/// Rows of μ are updated in steps of this many columns. Finer steps lose more in mispredicted exits than they save.
+const PANEL: usize = 16;
+
+/// Room for the updates of 24 sweeps, the most between two full reductions, on the widest window.
+const LOG_LENGTH: usize = 24 * MOST_ROWS / 2;
+
+/// The row of the transform that lies at `target` loses `quotient` times the one at `source`.
+#[derive(Clone, Copy)]
+struct Update {
+    target: u8,
+    source: u8,
+    quotient: f64,
 }
 
 struct State<'a, S, const WIDTH: usize> {
@@ -145,9 +167,18 @@ struct State<'a, S, const WIDTH: usize> {
     keep: [f64; MOST_ROWS + 2 * LINE],
     cross: [f64; MOST_ROWS + 2 * LINE],
     peak: f64,
+    /// Where each row of the transform lies, until the log is replayed.
+    homes: [u8; WIDTH],
+    /// Updates that the transform is yet to have. Put off, they leave the cache to μ, and no row is swapped.
+    log: &'a mut [MaybeUninit<Update>; LOG_LENGTH],
+    /// How many of them are written.
+    logged: usize,
 }
 
 impl<S: Simd, const WIDTH: usize> State<'_, S, WIDTH> {
+    /// Rows of one panel are exchanged in less time than it takes to log that.
+    const KEEPS_LOG: bool = WIDTH > PANEL;
+
     /// Lists the pairs of one parity that are out of order, without a branch on the test.
     #[inline(always)]
     fn choose(&self, parity: usize, delta: f64, chosen: &mut [Exchange; MOST_ROWS / 2 + 1]) -> usize {
@@ -169,12 +200,15 @@ impl<S: Simd, const WIDTH: usize> State<'_, S, WIDTH> {
     /// Makes exchanges of one parity, listed in increasing order, then all their rotations at once.
     #[inline(always)]
     fn exchange(&mut self, exchanges: &[Exchange]) {
-        let (simd, size) = (self.simd, self.squares.len());
+        let size = self.squares.len();
+        if Self::KEEPS_LOG && self.logged + exchanges.len() > LOG_LENGTH {
+            self.replay();
+        }
         let (mu, transform) = (self.mu.as_mut_ptr(), self.transform.as_mut_ptr());
         let (first, last) = (exchanges[0].upper, exchanges[exchanges.len() - 1].upper);
         // SAFETY: every `upper + 1` is below `size`, which is at most WIDTH, and `run` checked that
-        // both matrices have `size` rows. A rotated vector starts within its row and so ends
-        // within the spare line at worst, and within `keep` and `cross`.
+        // both matrices have `size` rows. A rotated vector starts within its row and so ends within
+        // the spare line at worst, and within `keep` and `cross`. The log has room for every exchange.
         unsafe {
             for &Exchange { upper, quotient } in exchanges {
                 let rest = *mu.add((upper + 1) * WIDTH + upper) - quotient;
@@ -192,15 +226,18 @@ impl<S: Simd, const WIDTH: usize> State<'_, S, WIDTH> {
                 (*bounds, *bounds.add(1)) = (grown, *bounds);
                 self.peak = larger(self.peak, grown);
 
-                let factor = simd.splat_f64s(-quotient);
-                for matrix in [mu, transform] {
-                    let above = matrix.add(upper * WIDTH).cast::<S::f64s>();
-                    let below = matrix.add((upper + 1) * WIDTH).cast::<S::f64s>();
-                    for v in 0..WIDTH / S::F64_LANES {
-                        let (a, b) = (above.add(v).read_unaligned(), below.add(v).read_unaligned());
-                        above.add(v).write_unaligned(simd.mul_add_e_f64s(factor, a, b));
-                        below.add(v).write_unaligned(a);
-                    }
+                // μ is zero beyond the diagonal.
+                for column in (0..WIDTH).step_by(PANEL).take_while(|&column| column <= upper + 1) {
+                    self.exchange_panel(mu.add(upper * WIDTH + column), PANEL.min(WIDTH - column), quotient);
+                }
+                if Self::KEEPS_LOG {
+                    let homes = self.homes.as_mut_ptr().add(upper).cast::<[u8; 2]>();
+                    let [source, target] = homes.read();
+                    homes.write([target, source]);
+                    self.log.get_unchecked_mut(self.logged).write(Update { target, source, quotient });
+                    self.logged += usize::from(quotient != 0.0);
+                } else {
+                    self.exchange_panel(transform.add(upper * WIDTH), WIDTH, quotient);
                 }
             }
             let step = S::F64_LANES.max(2);
@@ -217,6 +254,59 @@ impl<S: Simd, const WIDTH: usize> State<'_, S, WIDTH> {
                 self.keep.as_mut_ptr().add(upper).cast::<[f64; 2]>().write([1.0; 2]);
                 self.cross.as_mut_ptr().add(upper).cast::<[f64; 2]>().write([0.0; 2]);
             }
+        }
+    }
+
+    /// Makes an exchange in `columns` columns, whole lines of them, of the row at `above` and the next.
+    ///
+    /// # Safety
+    /// Both rows have that many columns from there on.
+    #[inline(always)]
+    unsafe fn exchange_panel(&self, above: *mut f64, columns: usize, quotient: f64) {
+        let factor = self.simd.splat_f64s(-quotient);
+        // SAFETY: by the caller's promise.
+        unsafe {
+            let (above, below) = (above.cast::<S::f64s>(), above.add(WIDTH).cast::<S::f64s>());
+            for v in 0..columns / S::F64_LANES {
+                let (a, b) = (above.add(v).read_unaligned(), below.add(v).read_unaligned());
+                above.add(v).write_unaligned(self.simd.mul_add_e_f64s(factor, a, b));
+                below.add(v).write_unaligned(a);
+            }
+        }
+    }
+
+    /// Makes the logged updates, and puts the rows of the transform in their order.
+    #[inline(always)]
+    fn replay(&mut self) {
+        let (simd, size) = (self.simd, self.squares.len());
+        let rows = &mut self.transform.as_chunks_mut::<WIDTH>().0[..size];
+        let first_row = rows.as_mut_ptr();
+        for update in &self.log[..std::mem::take(&mut self.logged)] {
+            // SAFETY: the logged updates are written, and name rows below `size`.
+            unsafe {
+                let Update { target, source, quotient } = update.assume_init();
+                let [target, source] = [target, source].map(|row| first_row.add(row.into()).cast::<S::f64s>());
+                let factor = simd.splat_f64s(-quotient);
+                for v in 0..WIDTH / S::F64_LANES {
+                    let (kept, taken) = (target.add(v).read_unaligned(), source.add(v).read_unaligned());
+                    target.add(v).write_unaligned(simd.mul_add_e_f64s(factor, taken, kept));
+                }
+            }
+        }
+        for first in 0..size {
+            if usize::from(self.homes[first]) == first {
+                continue;
+            }
+            let (held, mut place) = (rows[first], first);
+            loop {
+                let home = usize::from(std::mem::replace(&mut self.homes[place], place as u8));
+                if home == first {
+                    break;
+                }
+                rows[place] = rows[home];
+                place = home;
+            }
+            rows[place] = held;
         }
     }
 
