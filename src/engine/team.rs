@@ -7,8 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+/// Most waits are shorter than this, and a call to the system would add a microsecond to each.
+const SPIN_FOR: Duration = Duration::from_micros(50);
+
 /// A thread that has found no work for this long is not in the midst of passes, and takes naps.
-const ALERT_FOR: Duration = Duration::from_millis(2);
+const ALERT_FOR: Duration = Duration::from_millis(10);
 const NAP: Duration = Duration::from_micros(200);
 
 /// Raises a flag when dropped, so that a panic leaves nobody waiting.
@@ -25,6 +28,8 @@ fn help_until(flag: &AtomicBool) {
     while !flag.load(Ordering::Acquire) {
         if rayon::yield_now() == Some(rayon::Yield::Executed) {
             idle_since = Instant::now();
+        } else if idle_since.elapsed() < SPIN_FOR {
+            std::hint::spin_loop();
         } else if idle_since.elapsed() < ALERT_FOR {
             std::thread::yield_now();
         } else {
