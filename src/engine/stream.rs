@@ -50,6 +50,9 @@ pub enum Ending {
     Spent,
 }
 
+/// Lengths that range over fewer bits than this hold no cliff that a window could not level.
+const LEVEL_BITS: f64 = 12.0;
+
 /// In bits.
 struct Shape {
     shortest: f64,
@@ -158,7 +161,7 @@ impl Stream<'_> {
                 (self.most_bits(epoch.tier, frame, weights, settled || fresh), epoch.levels.until() - fed);
             let Ration { bits, supply } = pace.next_ration(spread, settled || fresh, most).at_most(left);
             // Relations on their way to the front leave cliffs behind them, which more bits would heighten.
-            let supply = if known_outliers == 0 { supply } else { 0 };
+            let supply = if known_outliers == 0 || spread < LEVEL_BITS { supply } else { 0 };
             if bits + supply > 0 {
                 self.read(frame, weights, epoch, feed, supply, left);
                 let outliers = feed.outliers(&frame.factor);
