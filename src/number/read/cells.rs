@@ -81,16 +81,21 @@ struct Reader<'a> {
     cells: usize,
 }
 
+/// Without early exits this runs at the speed of memory, which counts where numbers are long.
+fn has_any<const N: usize>(text: &str, marks: &[u8; N]) -> bool {
+    text.bytes().fold(false, |found, byte| marks.iter().fold(found, |found, &mark| found | (byte == mark)))
+}
+
 pub fn lines(text: &str, first_line: usize) -> Result<Vec<Line<'_>>, Error> {
-    let has_labels = text.contains('=') || text.contains(':') || text.contains('>');
+    let has_labels = has_any(text, b"=:>");
     let mut reader = Reader { cursor: Cursor::new(text, first_line), has_labels, delimited: false, cells: 0 };
-    let comma_can_be_a_mark = has_labels || text.contains(';') || text.contains('\t');
+    let comma_can_be_a_mark = has_labels || has_any(text, b";\t");
     let mut lines = Vec::new();
     while !reader.cursor.rest().is_empty() {
         let (number, rest) = (reader.cursor.line, reader.cursor.rest());
         let text = &rest[..rest.find('\n').unwrap_or(rest.len())];
         let inner = text.trim().trim_end_matches([';', ',']);
-        reader.delimited = [',', ';', '\t', '|'].iter().any(|&delimiter| inner.contains(delimiter));
+        reader.delimited = has_any(inner, b",;\t|");
         reader.cursor.decimal_comma = comma_can_be_a_mark && has_decimal_commas(text);
         let mut cells = Vec::new();
         let ends_in_comma = reader.row(&mut cells, None, 0)? == Some(b',');

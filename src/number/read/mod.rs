@@ -3,6 +3,7 @@
 
 mod cells;
 mod cursor;
+mod digits;
 mod encoding;
 mod lists;
 mod plain;

@@ -1,6 +1,7 @@
 //! Real numbers written in digits: integers, fractions, decimals and hex floats.
 
 use super::cursor::Cursor;
+use super::digits;
 use crate::error::Error;
 use crate::number::exact::{Amount, Exact, Unit};
 use crate::number::limits::{MOST_BITS, MOST_DIGITS, MOST_EXPONENT};
@@ -83,21 +84,14 @@ pub fn quotient(count: Integer, denominator: Integer) -> Result<Real, Error> {
 }
 
 pub fn integer(parts: &[&str], radix: i32) -> Result<Integer, Error> {
-    /// Up to here, word-by-word accumulation beats the checks and the set-up of rug's and GMP's parsers.
-    const SHORT: usize = 12_000;
     let length: usize = parts.iter().map(|part| part.len()).sum();
     if length > MOST_DIGITS {
         return Err(Error::too_large(format!("a number has {length} digits, and the limit is {MOST_DIGITS}")));
     }
-    if radix != 10 || length > SHORT {
-        return Integer::from_str_radix(&parts.concat(), radix).map_err(|error| Error::input(error.to_string()));
+    if radix == 10 {
+        return Ok(digits::value(parts, length));
     }
-    let mut value = Integer::with_capacity(4 * length + 64);
-    for chunk in parts.iter().flat_map(|part| part.as_bytes().chunks(19)) {
-        value *= 10u64.pow(chunk.len() as u32);
-        value += chunk.iter().fold(0, |word, digit| 10 * word + u64::from(digit - b'0'));
-    }
-    Ok(value)
+    Integer::from_str_radix(&parts.concat(), radix).map_err(|error| Error::input(error.to_string()))
 }
 
 pub fn signed_digits<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
