@@ -70,10 +70,13 @@ impl Limbs {
         let most = if level.is_some() { STRIP_ROWS } else { DEVICE_ENTRIES / wide.columns() };
         let height = most.div_ceil(cut.left_planes).max(1);
         let threads = if level.is_some() { tier.threads() } else { 1 };
-        let device = Mutex::new(tier);
+        let (device, spare) = (Mutex::new(tier), Mutex::new(Vec::new()));
+        let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
         each(threads, entries.chunks_mut(height * columns).enumerate(), |(strip, entries)| {
-            let narrow = cut.planes_of(left, strip * height..strip * height + entries.len() / columns);
-            let mut partial = Matrix::zeros(narrow.rows(), wide.columns());
+            // The matrices of an earlier strip need no clearing.
+            let [mut narrow, mut partial]: [Matrix; 2] = spare().pop().unwrap_or_default();
+            cut.split_rows(left, strip * height..strip * height + entries.len() / columns, &mut narrow);
+            partial.reshape(narrow.rows(), wide.columns());
             match level {
                 Some(level) => {
                     Product::new(narrow.at(0, 0), wide.at(0, 0), [narrow.rows(), wide.rows(), wide.columns()])
@@ -82,6 +85,7 @@ impl Limbs {
                 None => device.lock().unwrap_or_else(PoisonError::into_inner).multiply(&narrow, wide, &mut partial),
             }
             cut.join(&partial, columns, entries);
+            spare().push([narrow, partial]);
         });
     }
 }
@@ -125,9 +129,9 @@ impl Cut {
         }
     }
 
-    /// The planes of these rows, those of each row one below another.
-    fn planes_of(self, left: Left, rows: Range<usize>) -> Matrix {
-        let mut narrow = Matrix::zeros(rows.len() * self.left_planes, left.columns());
+    /// Writes the planes of these rows, those of each row one below another.
+    fn split_rows(self, left: Left, rows: Range<usize>, narrow: &mut Matrix) {
+        narrow.reshape(rows.len() * self.left_planes, left.columns());
         for (place, i) in rows.enumerate() {
             let planes = narrow.at_mut(place * self.left_planes, 0);
             for k in 0..left.columns() {
@@ -141,7 +145,6 @@ impl Cut {
                 }
             }
         }
-        narrow
     }
 
     /// Adds up the products of limbs into the entries of some rows.
