@@ -52,7 +52,7 @@ impl<'a> Epoch<'a> {
     }
 
     /// A fed pass carries y along itself, so nothing waits for its step. That is gathered during the
-    /// next pass, by the thread that is done with the head.
+    /// next pass, on another thread if there is one.
     pub fn fed_pass(&mut self, factor: &mut Factor, strength: Strength, supply: Supply) -> Result<Option<Fed>, Fault> {
         let (level, threads) = (self.level, self.tier.threads());
         let Buffers { gathered, step, waiting, product, row_ends } = &mut *self.buffers;

@@ -74,8 +74,7 @@ impl Layers {
         self.cut(size);
         let (first, later) = self.parts.split_at_mut(1);
         let (mut absorbed, mut reduced, mut drift) = (Ok(()), Ok(()), 0.0);
-        let absorb =
-            || both(job.threads, || absorbed = first[0].absorb(job.for_window(), &mut self.head, &supply), chore);
+        let absorb = || absorbed = first[0].absorb(job.for_window(), &mut self.head, &supply);
         let reduce = || {
             // Beyond the head, the first stage changes the factor as much as all of them together.
             self.old_columns.reshape(size, window_rows(size));
@@ -89,7 +88,10 @@ impl Layers {
         absorbed.and(reduced)?;
         let feeding = Feeding { head: &self.head, old_columns: &self.old_columns, digits: supply.digits };
         let windows = Windows { cuts: &self.cuts, parts: &self.parts };
-        self.joiner.join(job, windows, Some(feeding), factor, seysen, transform)?;
+        // The join shares out worse than the windows do, so this is the time for the chore.
+        let mut joined = Ok(());
+        both(job.threads, || joined = self.joiner.join(job, windows, Some(feeding), factor, seysen, transform), chore);
+        joined?;
         Ok(Some(Fed { pass: self.outcome(job, factor), bits: self.head.bits(), drift }))
     }
 
