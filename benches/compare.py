@@ -3,6 +3,7 @@
 import argparse
 import math
 import multiprocessing
+import signal
 import statistics
 import sys
 from dataclasses import dataclass
@@ -12,8 +13,13 @@ from pathlib import Path
 import cases
 from solvers import IDLE_CALLS, SOLVERS
 
-# Short runs are repeated for this many seconds and the best is kept, since noise only adds time.
-REPEAT_FOR = 1.5
+# Short runs are repeated for this many seconds.
+REPEAT_FOR = 0.5
+
+# A shared machine changes speed within seconds, so solvers quicker than QUICK take turns, and their medians count.
+TURNS = 7
+QUICK = 3.0
+
 MPMATH_PATIENCE = 60.0
 
 # Once one peer has finished, the rest are cut off at this multiple of our time, to keep a run to half an hour.
@@ -22,7 +28,7 @@ FAR_ENOUGH = 250
 
 @dataclass
 class Timing:
-    """Seconds for one problem. A run that was cut off has the time at which it was."""
+    """Processor seconds for one problem. A run that was cut off has the time at which it was."""
 
     seconds: float
     state: str = "right"
@@ -33,26 +39,30 @@ class Timing:
         return {"right": text, "cut off": f"> {text}"}.get(self.state, self.state)
 
 
-def measure(name: str, problems: list[cases.Problem], pipe: Connection) -> None:
+def measure(name: str, problems: list[cases.Problem], patience: float, pipe: Connection) -> None:
+    signal.setitimer(signal.ITIMER_PROF, patience)
     idle = IDLE_CALLS.get(name.split(",")[0])
     overhead = statistics.median(idle() for _ in range(1000)) if idle else 0.0
     totals: list[float] = []
-    while sum(totals) < REPEAT_FOR and len(totals) < 30 or name == "pslq" and len(totals) < 3:
+    while sum(totals) < REPEAT_FOR and len(totals) < 30:
         runs = [SOLVERS[name](problem) for problem in problems]
         totals.append(sum(seconds for seconds, _ in runs))
     is_right = all(problem.is_answer(answer) for problem, (_, answer) in zip(problems, runs, strict=True))
-    pipe.send(Timing(min(totals) / len(problems) - overhead, "right" if is_right else "wrong answer"))
+    pipe.send(Timing(statistics.median(totals) / len(problems) - overhead, "right" if is_right else "wrong answer"))
 
 
 def in_child(name: str, problems: list[cases.Problem], patience: float) -> Timing:
     receiver, sender = multiprocessing.Pipe(duplex=False)
-    child = multiprocessing.get_context("fork").Process(target=measure, args=(name, problems, sender))
+    child = multiprocessing.get_context("fork").Process(target=measure, args=(name, problems, patience, sender))
     child.start()
     sender.close()
     try:
-        return receiver.recv() if receiver.poll(patience) else Timing(patience / len(problems), "cut off")
+        timing: Timing = receiver.recv()
+        return timing
     except EOFError:
-        return Timing(math.inf, "failed")
+        child.join()
+        is_cut_off = child.exitcode == -signal.SIGPROF
+        return Timing(patience / len(problems), "cut off") if is_cut_off else Timing(math.inf, "failed")
     finally:
         child.kill()
         child.join()
@@ -69,7 +79,15 @@ def row(problems: list[cases.Problem], patience: float, with_mpmath: bool) -> di
             timings[name] = in_child(name, problems, allowed)
         elif with_mpmath:
             timings[name] = in_child(name, problems, min(patience, MPMATH_PATIENCE))
-    return timings
+    turns = {name: [t] for name, t in timings.items() if t.state == "right" and t.seconds * len(problems) < QUICK}
+    for name in list(turns) * (TURNS - 1):
+        turns[name].append(in_child(name, problems, MPMATH_PATIENCE))
+    return timings | {name: typical(taken) for name, taken in turns.items()}
+
+
+def typical(timings: list[Timing]) -> Timing:
+    failures = (timing for timing in timings if timing.state != "right")
+    return next(failures, Timing(statistics.median(timing.seconds for timing in timings)))
 
 
 def plot(table: dict[str, dict[str, Timing]], path: Path) -> None:

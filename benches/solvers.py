@@ -24,9 +24,9 @@ DELTA = 0.75
 
 
 def timed(call: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[float, Any]:
-    start = time.perf_counter()
+    start = time.process_time()
     result = call(*arguments, **keywords)
-    return time.perf_counter() - start, result
+    return time.process_time() - start, result
 
 
 def handle(kind: str) -> ctypes.c_void_p:
