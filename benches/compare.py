@@ -6,6 +6,7 @@ import multiprocessing
 import signal
 import statistics
 import sys
+import time
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -44,7 +45,8 @@ def measure(name: str, problems: list[cases.Problem], patience: float, pipe: Con
     idle = IDLE_CALLS.get(name.split(",")[0])
     overhead = statistics.median(idle() for _ in range(1000)) if idle else 0.0
     totals: list[float] = []
-    while sum(totals) < REPEAT_FOR and len(totals) < 30:
+    end = time.perf_counter() + REPEAT_FOR
+    while not totals or time.perf_counter() < end:
         runs = [SOLVERS[name](problem) for problem in problems]
         totals.append(sum(seconds for seconds, _ in runs))
     is_right = all(problem.is_answer(answer) for problem, (_, answer) in zip(problems, runs, strict=True))

@@ -18,15 +18,17 @@ Solver = Callable[[Problem], tuple[float, Vector]]
 
 LIBRARY = ctypes.CDLL(os.environ.get("PSLQ_LIBRARY", "target/release/libpslq.so"))
 PARI = cypari2.Pari(size=2**28, sizemax=2**32)
+PARI.default("nbthreads", 1)
 
 # The fastest setting at which the lattice solvers find these relations.
 DELTA = 0.75
 
 
 def timed(call: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[float, Any]:
-    start = time.process_time()
+    """By the thread's clock: the process's moves in whole ticks while a timer is set on it."""
+    start = time.thread_time()
     result = call(*arguments, **keywords)
-    return time.process_time() - start, result
+    return time.thread_time() - start, result
 
 
 def handle(kind: str) -> ctypes.c_void_p:
