@@ -23,7 +23,7 @@ QUICK = 3.0
 
 MPMATH_PATIENCE = 60.0
 
-# Once one peer has finished, the rest are cut off at this multiple of our time, to keep a run to half an hour.
+# Once one peer has finished, the rest are cut off at this multiple of our time, to keep a run under an hour.
 FAR_ENOUGH = 250
 
 
@@ -106,7 +106,7 @@ def plot(table: dict[str, dict[str, Timing]], path: Path) -> None:
     axes.set_yticks(range(len(table)), list(table))
     axes.invert_yaxis()
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
+    axes.legend(loc="lower left")
     figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
