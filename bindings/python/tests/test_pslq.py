@@ -112,6 +112,8 @@ def test_problems_results_and_errors_pickle():
 @pytest.mark.parametrize("search", [pslq.find, lambda problem: pslq.find_batch([problem])])
 def test_ctrl_c_from_a_python_thread_that_runs_meanwhile(search):
     problem, threads = long_search(), threading.active_count()
+    # A shell's background jobs start with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT])
     with pytest.raises(KeyboardInterrupt):
         timer.start()
