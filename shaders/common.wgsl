@@ -48,6 +48,17 @@ const EXACT: f64 = 4503599627370496.0lf;
 // Rows may grow by this factor between full reductions, which costs μ 12 of its bits.
 const MOST_GROWTH: f64 = 4096.0lf;
 
+// `round`, in parts of 22 bits. Without AVX-512, lavapipe's own leaves a double above 2^24 as it is.
+fn nearest(x: f64) -> f64 {
+    const PART = 4194304.0lf;
+    if abs(x) < PART {
+        return round(x);
+    }
+    let high = round(x / (PART * PART)) * (PART * PART);
+    let middle = round((x - high) / PART) * PART;
+    return high + middle + round(x - high - middle);
+}
+
 // Row u + 1 loses `quotient` times row u, and the two change places. In the rows below, the entries
 // (a, b) of those two columns become (keep·a + share·b, a − rest·b).
 struct Exchange {
@@ -61,7 +72,7 @@ struct Exchange {
 }
 
 fn test_pair(entry: f64, first: f64, second: f64, delta: f64) -> Exchange {
-    let quotient = round(entry);
+    let quotient = nearest(entry);
     let rest = entry - quotient;
     let shorter = second + rest * rest * first;
     let share = second / shorter;

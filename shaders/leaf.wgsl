@@ -27,7 +27,7 @@ fn leaf(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_id) t
     }
     for (var j = SIDE - 2u; j < SIDE; j -= 1u) {
         workgroupBarrier();
-        let quotient = round(block[i][j]);
+        let quotient = nearest(block[i][j]);
         workgroupBarrier();
         if i > j {
             block[i][k] -= quotient * block[j][k];

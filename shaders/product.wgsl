@@ -35,8 +35,8 @@ fn finish(sums: vec4<f64>, row: u32, first_column: u32, rows: u32, shift: u32) {
                 entry += arena[args.extra + place];
             }
             if has(ROUNDING) {
-                arena[args.extra + place] = round(entry) - entry;
-                entry = -round(entry);
+                arena[args.extra + place] = nearest(entry) - entry;
+                entry = -nearest(entry);
             }
             arena[args.result + place] = entry;
         }

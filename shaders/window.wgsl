@@ -88,7 +88,7 @@ fn sweep(thread: u32, size: u32, parity: u32, delta: f64) -> u32 {
 fn reduce(thread: u32, size: u32) {
     for (var distance = 1u; distance < size; distance += 1u) {
         if thread >= distance {
-            quotients[thread] = round(mu[thread][thread - distance]);
+            quotients[thread] = nearest(mu[thread][thread - distance]);
         }
         workgroupBarrier();
         for (var i = size - 1u; i >= distance; i -= 1u) {

@@ -130,6 +130,19 @@ fn one_dispatch_takes_many_small_factors() {
 }
 
 #[test]
+fn quotients_beyond_a_floats_bits_are_rounded() {
+    let mut tier = tier();
+    for (size, row, column) in [(8, 7, 6), (8, 7, 0), (40, 39, 38), (40, 39, 33), (40, 39, 0)] {
+        for entry in [-33554432.3, 1e10 + 0.4, 3e14 + 0.25] {
+            let mut factor = Factor { mu: Matrix::identity(size), squares: vec![1.0; size] };
+            factor.mu[(row, column)] = entry;
+            let proposal = tier.propose(&factor, 0.75).unwrap();
+            assert_eq!(proposal.transform[(row, column)], -entry.round(), "at {row}, {column} of {size}");
+        }
+    }
+}
+
+#[test]
 fn an_integer_beyond_doubles_is_reported() {
     let mut tier = tier();
     for size in [8, 40] {
