@@ -1,13 +1,15 @@
 //! Passes of the double tier on one block, with their transforms gathered in doubles while those
 //! stay exact and in the exact levels beyond.
 
-use super::cpu::multiply;
 use super::cpu::simd::Level;
+use super::cpu::without_zeros;
 use super::exact::{IntMatrix, Left};
 use super::lattice::Images;
 use super::levels::Levels;
 use super::matrix::{EXACT_LIMIT, Matrix};
+use super::team::chore;
 use super::tier::{Factor, Fault, Fed, Pass, Strength, Supply, Tier};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Buffers that outlive an epoch, so that a pass allocates nothing.
 #[derive(Default)]
@@ -52,19 +54,26 @@ impl<'a> Epoch<'a> {
     }
 
     /// A fed pass carries y along itself, so nothing waits for its step. That is gathered during the
-    /// next pass, on another thread if there is one.
+    /// next pass, by threads that would otherwise wait.
     pub fn fed_pass(&mut self, factor: &mut Factor, strength: Strength, supply: Supply) -> Result<Option<Fed>, Fault> {
-        let (level, threads) = (self.level, self.tier.threads());
+        let level = self.level;
         let Buffers { gathered, step, waiting, product, row_ends } = &mut *self.buffers;
-        let mut gather = || {
-            if self.is_behind && self.largest.is_some_and(|largest| stays_exact(level, waiting, largest)) {
-                // With two threads the other is busy, and half of the product would only leave this one's cache.
-                multiply(level, threads.div_ceil(2), waiting, gathered, product, row_ends);
-                std::mem::swap(gathered, product);
-                (self.largest, self.is_behind) = (Some(level.largest(gathered)), false);
-            }
-        };
-        let Some(fed) = self.tier.fed_pass(factor, strength, supply, &mut gather, step)? else { return Ok(None) };
+        let gathers = self.is_behind && self.largest.is_some_and(|largest| stays_exact(level, waiting, largest));
+        let panels = gathers.then(|| {
+            product.reshape(gathered.rows(), gathered.columns());
+            without_zeros(waiting, gathered, row_ends).panels(level, product.at_mut(0, 0))
+        });
+        // Doubles that are not negative are in the order of their bits.
+        let largest = AtomicU64::new(0);
+        let gather = chore(panels.into_iter().flatten(), |panel| {
+            largest.fetch_max(panel.write_panel(level).to_bits(), Ordering::Relaxed);
+        });
+        let Some(fed) = self.tier.fed_pass(factor, strength, supply, &gather, step)? else { return Ok(None) };
+        drop(gather);
+        if gathers {
+            std::mem::swap(gathered, product);
+            (self.largest, self.is_behind) = (Some(f64::from_bits(largest.into_inner())), false);
+        }
         self.catch_up();
         self.accept(factor).map(|()| Some(fed))
     }

@@ -50,7 +50,7 @@ impl Levels {
         }
         match &mut top.transform {
             Some(transform) => transform.transform(0, latest, tier),
-            None => top.transform = Some(latest.to_exact()),
+            None => top.transform = Some(latest.to_exact(tier.threads())),
         }
     }
 

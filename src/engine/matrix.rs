@@ -26,6 +26,11 @@ pub fn nearest(x: f64) -> f64 {
     ((x.abs() + SHIFTER) - SHIFTER).copysign(x)
 }
 
+/// Whether every entry is zero. It has no early exit, so that it vectorises.
+pub fn is_zero(entries: &[f64]) -> bool {
+    entries.iter().fold(0, |bits, x| bits | x.to_bits()) << 1 == 0
+}
+
 /// A row-major matrix whose padding columns hold zeros.
 #[derive(Default)]
 pub struct Matrix {

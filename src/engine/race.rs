@@ -5,7 +5,8 @@ use super::cpu::simd::Level;
 use super::exact::IntMatrix;
 use super::matrix::Matrix;
 use super::offload::Account;
-use super::tier::{Chore, Factor, Fault, Fed, Pass, Strength, Supply, Tier};
+use super::team::Chore;
+use super::tier::{Factor, Fault, Fed, Pass, Strength, Supply, Tier};
 use std::time::{Duration, Instant};
 
 /// Below this many rows a pass on the CPU is over before a device has made its dispatches; see docs/gpu.md.

@@ -23,10 +23,15 @@ impl Drop for Raise<'_> {
     }
 }
 
+/// Runs a job that some thread has forked, if there is one.
+fn is_called_away() -> bool {
+    rayon::yield_now() == Some(rayon::Yield::Executed)
+}
+
 fn help_until(flag: &AtomicBool) {
     let mut idle_since = Instant::now();
     while !flag.load(Ordering::Acquire) {
-        if rayon::yield_now() == Some(rayon::Yield::Executed) {
+        if is_called_away() {
             idle_since = Instant::now();
         } else if idle_since.elapsed() < SPIN_FOR {
             std::hint::spin_loop();
@@ -73,15 +78,16 @@ pub fn both(threads: usize, first: impl FnOnce() + Send, second: impl FnOnce() +
     });
 }
 
+fn on_all(threads: usize, work: &(impl Fn() + Sync)) {
+    if threads < 2 {
+        work()
+    } else {
+        both(threads, || on_all(threads / 2, work), || on_all(threads - threads / 2, work))
+    }
+}
+
 /// Each thread takes the next item when it is free, so the dearest should come first.
 pub fn each<T: Send>(threads: usize, items: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
-    fn on_all(threads: usize, work: &(impl Fn() + Sync)) {
-        if threads < 2 {
-            work()
-        } else {
-            both(threads, || on_all(threads / 2, work), || on_all(threads - threads / 2, work))
-        }
-    }
     if threads < 2 {
         return items.for_each(work);
     }
@@ -89,6 +95,54 @@ pub fn each<T: Send>(threads: usize, items: impl Iterator<Item = T> + Send, work
     on_all(threads, &|| {
         std::iter::from_fn(|| items.lock().unwrap_or_else(PoisonError::into_inner).next()).for_each(&work)
     });
+}
+
+/// The end of a list from which a thread works. Keeping to it, a thread gets much the same items
+/// every time, and they stay in its cache.
+#[derive(Clone, Copy)]
+pub enum End {
+    Front,
+    Back,
+}
+
+/// Does one piece of some work, from this end of it. Says whether there was one left.
+pub type Chore<'a> = &'a (dyn Fn(End) -> bool + Sync);
+
+/// The [`Chore`] whose pieces are these items.
+pub fn chore<T>(
+    items: impl DoubleEndedIterator<Item = T> + Send,
+    work: impl Fn(T) + Sync,
+) -> impl Fn(End) -> bool + Sync {
+    let items = Mutex::new(items);
+    move |end| {
+        let mut items = items.lock().unwrap_or_else(PoisonError::into_inner);
+        let item = match end {
+            End::Front => items.next(),
+            End::Back => items.next_back(),
+        };
+        drop(items);
+        item.map(&work).is_some()
+    }
+}
+
+/// Runs `urgent`, and the whole of `chore`. The other threads work on that while `urgent` has nothing for them.
+pub fn meanwhile(threads: usize, urgent: impl FnOnce() + Send, chore: Chore) {
+    let lead = || {
+        urgent();
+        while chore(End::Back) {}
+    };
+    if threads < 2 {
+        return lead();
+    }
+    both(threads, lead, || on_all(threads - 1, &|| while is_called_away() || chore(End::Front) {}));
+}
+
+/// [`each`], for items of like cost: this thread starts at the back, and the others at the front.
+pub fn from_both_ends<T>(threads: usize, items: impl DoubleEndedIterator<Item = T> + Send, work: impl Fn(T) + Sync) {
+    if threads < 2 {
+        return items.for_each(work);
+    }
+    meanwhile(threads, || (), &chore(items, work));
 }
 
 /// [`each`], for work that may fail. Every item is worked on all the same.

@@ -5,6 +5,7 @@ use super::digits::Digits;
 use super::exact::IntMatrix;
 use super::matrix::Matrix;
 use super::offload::Account;
+use super::team::Chore;
 
 /// A basis in doubles, by its Gram–Schmidt data: the Gram matrix is μ·diag(squares)·μᵀ.
 ///
@@ -44,9 +45,6 @@ pub struct Supply<'a> {
     pub bits: i64,
 }
 
-/// Work that has nothing to do with a pass, for a thread that would otherwise wait.
-pub type Chore<'a> = &'a mut (dyn FnMut() + Send);
-
 /// What a pass did with a supply.
 #[derive(Clone, Copy, Debug)]
 pub struct Fed {
@@ -78,7 +76,8 @@ pub trait Tier: Send {
         0
     }
 
-    /// [`Self::pass`], feeding some or all of `supply`. `None` if it declines, and has changed nothing.
+    /// [`Self::pass`], feeding some or all of `supply`, with the whole chore done meanwhile. `None` if it
+    /// declines, and has changed nothing.
     fn fed_pass(
         &mut self,
         _factor: &mut Factor,

@@ -5,8 +5,9 @@
 
 use super::simd::Level;
 use crate::engine::matrix::{Block, BlockMut, LINE, padded};
-use crate::engine::team::both;
+use crate::engine::team::from_both_ends;
 use pulp::{Simd, WithSimd};
+use std::ops::Range;
 
 /// Where the rows of the left factor end in zeros.
 #[derive(Clone, Copy)]
@@ -61,42 +62,36 @@ impl<'a> Product<'a> {
     }
 
     pub fn write(self, level: Level, target: BlockMut) {
-        if self.rows == 0 || self.columns == 0 {
-            return;
+        if self.rows > 0 && self.columns > 0 {
+            level.dispatch(&mut self.whole(target));
         }
-        let fits =
-            |len: usize, stride: usize, rows: usize, columns: usize| rows == 0 || (rows - 1) * stride + columns <= len;
-        assert!(fits(self.left.data.len(), self.left.stride, self.rows, self.inner));
-        assert!(fits(self.right.data.len(), self.right.stride, self.inner, self.columns));
-        assert!(fits(target.data.len(), target.stride, self.rows, self.columns));
-        level.dispatch(Kernel { product: self, target });
     }
 
     /// [`Self::write`] on up to `threads` threads. Every entry is summed in the same order.
     pub fn write_shared(self, level: Level, threads: usize, target: BlockMut) {
-        if threads < 2 || self.rows < 2 * LINE || self.rows * self.inner * self.columns < WORTH_SHARING {
+        if threads < 2 || self.rows * self.inner * self.columns < WORTH_SHARING {
             return self.write(level, target);
         }
-        let total: usize = (0..self.rows).map(|i| self.row_end(i)).sum();
-        let mut work = 0;
-        let half = (0..self.rows).take_while(|&i| {
-            work += self.row_end(i);
-            2 * work <= total
-        });
-        let cut = half.count().clamp(1, self.rows - 1);
-        let reach = match self.reach {
-            Reach::Full => Reach::Full,
-            Reach::Lower { offset } => Reach::Lower { offset: offset + cut },
-            Reach::Listed(ends) => Reach::Listed(&ends[cut..]),
-        };
-        let upper = Self { rows: cut, ..self };
-        let lower = Self { left: self.left.at(cut, 0), rows: self.rows - cut, reach, ..self };
-        let (top, bottom) = target.split(cut);
-        both(
-            threads,
-            || upper.write_shared(level, threads / 2, top),
-            || lower.write_shared(level, threads - threads / 2, bottom),
-        );
+        from_both_ends(threads, self.panels(level, target), |mut panel| level.dispatch(&mut panel));
+    }
+
+    /// The product in pieces of one tile's width. Each needs only its own columns of `right`.
+    pub fn panels(self, level: Level, target: BlockMut<'a>) -> impl DoubleEndedIterator<Item = Panel<'a>> + Send {
+        let (whole, width) = (self.whole(target), level.dispatch(TileWidth));
+        (0..self.columns).step_by(width).map(move |first| {
+            let whole = &whole;
+            Panel { columns: first..self.columns.min(first + width), ..*whole }
+        })
+    }
+
+    #[inline(always)]
+    fn whole(self, target: BlockMut<'a>) -> Panel<'a> {
+        let fits =
+            |len: usize, stride: usize, rows: usize, columns: usize| rows == 0 || (rows - 1) * stride + columns <= len;
+        assert!(fits(self.left.data.len(), self.left.stride, self.rows, self.inner));
+        assert!(fits(self.right.data.len(), self.right.stride, self.inner, self.columns));
+        assert!(fits(target.data.len(), target.stride, self.rows, self.columns) && self.columns <= target.stride);
+        Panel { product: self, target: target.data.as_mut_ptr(), stride: target.stride, columns: 0..self.columns }
     }
 
     #[inline(always)]
@@ -109,38 +104,67 @@ impl<'a> Product<'a> {
     }
 }
 
-struct Kernel<'a> {
+/// Some columns of a product, and the only way to those of its target, which is borrowed for `'a` too.
+pub struct Panel<'a> {
     product: Product<'a>,
-    target: BlockMut<'a>,
+    target: *mut f64,
+    stride: usize,
+    columns: Range<usize>,
 }
 
-impl WithSimd for Kernel<'_> {
+// SAFETY: the panels of a target share no entry.
+unsafe impl Send for Panel<'_> {}
+
+impl Panel<'_> {
+    /// Returns the largest |entry| of these columns.
+    pub fn write_panel(mut self, level: Level) -> f64 {
+        level.dispatch(&mut self);
+        let row = |i: usize| {
+            // SAFETY: `whole` checked that the target has these entries, and they are this panel's alone.
+            unsafe {
+                std::slice::from_raw_parts(self.target.add(i * self.stride + self.columns.start), self.columns.len())
+            }
+        };
+        level.largest_of((0..self.product.rows).map(row))
+    }
+}
+
+struct TileWidth;
+
+impl WithSimd for TileWidth {
+    type Output = usize;
+
+    fn with_simd<S: Simd>(self, _: S) -> usize {
+        if S::F64_LANES == LINE { 3 * LINE } else { LINE }
+    }
+}
+
+impl WithSimd for &mut Panel<'_> {
     type Output = ();
 
     /// Each tile shape fills the register file with sums and leaves room for the operands.
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let columns = self.product.columns;
-        let mut column = 0;
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Range { start: mut column, end: columns } = self.columns;
         while column < columns {
             column += match S::F64_LANES {
-                1 => self.panel::<S, 4, 4>(simd, column),
-                2 => self.panel::<S, 6, 4>(simd, column),
-                4 => self.panel::<S, 6, 2>(simd, column),
-                _ if columns - column >= 3 * LINE => self.panel::<S, 8, 3>(simd, column),
-                _ if columns - column >= 2 * LINE => self.panel::<S, 8, 2>(simd, column),
-                _ => self.panel::<S, 8, 1>(simd, column),
+                1 => self.tiles::<S, 4, 4>(simd, column),
+                2 => self.tiles::<S, 6, 4>(simd, column),
+                4 => self.tiles::<S, 6, 2>(simd, column),
+                _ if columns - column >= 3 * LINE => self.tiles::<S, 8, 3>(simd, column),
+                _ if columns - column >= 2 * LINE => self.tiles::<S, 8, 2>(simd, column),
+                _ => self.tiles::<S, 8, 1>(simd, column),
             };
         }
     }
 }
 
-impl Kernel<'_> {
+impl Panel<'_> {
     /// Computes `VECTORS` vectors of every row, and returns how many columns that is.
     #[inline(always)]
-    fn panel<S: Simd, const ROWS: usize, const VECTORS: usize>(&mut self, simd: S, column: usize) -> usize {
+    fn tiles<S: Simd, const ROWS: usize, const VECTORS: usize>(&mut self, simd: S, column: usize) -> usize {
         let rows = self.product.rows;
-        assert!(column + VECTORS * S::F64_LANES <= self.product.columns);
+        assert!(column + VECTORS * S::F64_LANES <= self.columns.end);
         let mut row = 0;
         // Eight rows go faster as two fours than as six and two.
         while rows - row >= ROWS && (ROWS != 6 || rows - row != 8) {
@@ -163,13 +187,13 @@ impl Kernel<'_> {
         let Product { left, right, .. } = self.product;
         let first = if self.product.right_is_lower { column } else { 0 };
         let end = self.product.row_end(row + ROWS - 1);
-        let stride = self.target.stride;
+        let stride = self.stride;
         let mut sums = [[simd.splat_f64s(0.0); VECTORS]; ROWS];
-        // SAFETY: `write` checked that all three blocks hold the product's extents, and `panel`
+        // SAFETY: `whole` checked that all three blocks hold the product's extents, and `tiles`
         // keeps the tile inside them. Vectors are read and written unaligned.
         unsafe {
             let left_rows = left.data.as_ptr().add(row * left.stride);
-            let corner = self.target.data.as_mut_ptr().add(row * stride + column);
+            let corner = self.target.add(row * stride + column);
             for k in first..end {
                 let line =
                     right.data.as_ptr().add(k * right.stride + column).cast::<[S::f64s; VECTORS]>().read_unaligned();

@@ -2,15 +2,14 @@
 //! to the rest of the factor by matrix products. Successive layers are offset by half a window.
 
 use super::head::{Head, stage_bits};
-use super::join::{Feeding, Joiner, Windows};
+use super::join::{Feeding, Joiner};
 use super::part::Part;
 use super::reducer::Job;
-use super::seysen::Seysen;
 use super::sweep::MOST_ROWS;
 use crate::engine::matrix::{LINE, Matrix, padded};
 use crate::engine::raise::Raiser;
-use crate::engine::team::{both, try_each};
-use crate::engine::tier::{Chore, Factor, Fault, Fed, Pass, Supply};
+use crate::engine::team::{Chore, both, meanwhile, try_each};
+use crate::engine::tier::{Factor, Fault, Fed, Pass, Supply};
 
 #[derive(Default)]
 pub struct Layers {
@@ -38,20 +37,15 @@ pub fn largest_supply(size: usize) -> i64 {
 }
 
 impl Layers {
-    pub fn run(
-        &mut self,
-        job: Job,
-        factor: &mut Factor,
-        seysen: &mut Seysen,
-        transform: &mut Matrix,
-    ) -> Result<Pass, Fault> {
+    pub fn run(&mut self, job: Job, factor: &mut Factor, transform: &mut Matrix) -> Result<Pass, Fault> {
         self.cut(factor.size());
         let busy = |cuts: &[usize]| cuts.windows(2).any(|w| factor.wants_exchange(w[0]..w[1], job.strength.delta));
         if job.strength.depth <= 2 && !busy(&self.cuts) {
             self.cut(factor.size());
         }
-        reduce_windows(job, factor, &mut self.parts, &self.cuts, &mut self.joiner.mixed)?;
-        self.joiner.join(job, Windows { cuts: &self.cuts, parts: &self.parts }, None, factor, seysen, transform)?;
+        let parts = &mut self.parts[..self.cuts.len() - 1];
+        reduce_windows(job, factor, parts)?;
+        self.joiner.join(job, parts, None, factor, transform)?;
         Ok(self.outcome(job, factor))
     }
 
@@ -62,17 +56,30 @@ impl Layers {
         factor: &mut Factor,
         supply: Supply,
         chore: Chore,
-        seysen: &mut Seysen,
         transform: &mut Matrix,
     ) -> Result<Option<Fed>, Fault> {
-        let (size, rows) = (factor.size(), self.first_cut(factor.size()));
         // A stage costs the square of the head's rows, so the half windows take more of the bits.
         let supply = Supply { bits: if self.offset { supply.bits } else { (2 * supply.bits + 2) / 3 }, ..supply };
-        if !self.head.open(job.level, factor, rows, &supply) {
+        if !self.head.open(job.level, factor, self.first_cut(factor.size()), &supply) {
             return Ok(None);
         }
-        self.cut(size);
-        let (first, later) = self.parts.split_at_mut(1);
+        self.cut(factor.size());
+        let mut drift = Ok(0.0);
+        meanwhile(job.threads, || drift = self.make_fed(job, factor, supply, transform), chore);
+        let drift = drift?;
+        Ok(Some(Fed { pass: self.outcome(job, factor), bits: self.head.bits(), drift }))
+    }
+
+    /// Once the head is open. Returns the factor's drift.
+    fn make_fed(
+        &mut self,
+        job: Job,
+        factor: &mut Factor,
+        supply: Supply,
+        transform: &mut Matrix,
+    ) -> Result<f64, Fault> {
+        let (size, rows, parts) = (factor.size(), self.head.size(), &mut self.parts[..self.cuts.len() - 1]);
+        let (first, later) = parts.split_at_mut(1);
         let (mut absorbed, mut reduced, mut drift) = (Ok(()), Ok(()), 0.0);
         let absorb = || absorbed = first[0].absorb(job.for_window(), &mut self.head, &supply);
         let reduce = || {
@@ -82,17 +89,13 @@ impl Layers {
             let raise = |k| self.raiser.raise(job.level, factor, supply.leading.row(k), stage_bits(&supply, 0));
             drift = (0..supply.leading.rows()).map(raise).fold(0.0, f64::max);
             factor.mu.at_mut(0, 0).copy_from(self.old_columns.at(0, 0), size, rows);
-            reduced = reduce_windows(job, factor, later, &self.cuts[1..], &mut self.joiner.mixed);
+            reduced = reduce_windows(job, factor, later);
         };
-        both(job.threads, absorb, reduce);
+        // The head goes to the thread that will join the upper rows.
+        both(job.threads, reduce, absorb);
         absorbed.and(reduced)?;
-        let feeding = Feeding { head: &self.head, old_columns: &self.old_columns, digits: supply.digits };
-        let windows = Windows { cuts: &self.cuts, parts: &self.parts };
-        // The join shares out worse than the windows do, so this is the time for the chore.
-        let mut joined = Ok(());
-        both(job.threads, || joined = self.joiner.join(job, windows, Some(feeding), factor, seysen, transform), chore);
-        joined?;
-        Ok(Some(Fed { pass: self.outcome(job, factor), bits: self.head.bits(), drift }))
+        let feeding = Feeding { head: &self.head, digits: supply.digits };
+        self.joiner.join(job, parts, Some(feeding), factor, transform).map(|()| drift)
     }
 
     fn outcome(&mut self, job: Job, factor: &Factor) -> Pass {
@@ -117,21 +120,11 @@ impl Layers {
         self.offset = !self.offset;
         let count = self.parts.len().max(self.cuts.len() - 1);
         self.parts.resize_with(count, Part::default);
-        self.joiner.mixed.reshape(size, size);
+        self.parts.iter_mut().zip(self.cuts.windows(2)).for_each(|(part, ends)| part.rows = ends[0]..ends[1]);
     }
 }
 
-/// Reduces the windows between `cuts`, from the top, where there is the most to do.
-fn reduce_windows(
-    job: Job,
-    factor: &Factor,
-    parts: &mut [Part],
-    cuts: &[usize],
-    mixed: &mut Matrix,
-) -> Result<(), Fault> {
-    let mut rest = mixed.at_mut(cuts[0], 0);
-    let windows = cuts.windows(2).map(move |ends| (ends[0]..ends[1], rest.take_rows(ends[1] - ends[0])));
-    try_each(job.threads, parts.iter_mut().zip(windows), |(part, (rows, mixed))| {
-        part.reduce(job.for_window(), factor, rows, mixed)
-    })
+/// From the top, where there is the most to do.
+fn reduce_windows(job: Job, factor: &Factor, parts: &mut [Part]) -> Result<(), Fault> {
+    try_each(job.threads, parts.iter_mut(), |part| part.reduce(job.for_window(), factor))
 }

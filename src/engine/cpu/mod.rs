@@ -7,6 +7,7 @@ mod head;
 pub mod integers;
 mod join;
 mod layer;
+mod merge;
 mod part;
 mod passengers;
 mod reducer;
@@ -14,8 +15,9 @@ mod seysen;
 pub mod simd;
 mod sweep;
 
-use super::matrix::{Block, Matrix};
-use super::tier::{Chore, Factor, Fault, Fed, Pass, Strength, Supply, Tier};
+use super::matrix::{Matrix, is_zero};
+use super::team::Chore;
+use super::tier::{Factor, Fault, Fed, Pass, Strength, Supply, Tier};
 use gemm::{Product, Reach};
 use reducer::{Job, Reducer};
 use simd::Level;
@@ -57,7 +59,8 @@ impl Tier for CpuTier {
     }
 
     fn multiply(&mut self, left: &Matrix, right: &Matrix, product: &mut Matrix) {
-        multiply(self.level, self.threads, left, right, product, &mut self.row_ends);
+        product.reshape(left.rows(), right.columns());
+        without_zeros(left, right, &mut self.row_ends).write_shared(self.level, self.threads, product.at_mut(0, 0));
     }
 
     fn largest_feed(&self, size: usize) -> i64 {
@@ -75,26 +78,20 @@ impl Tier for CpuTier {
 }
 
 /// A whole product that skips the zeros ending the rows of `left`: a layer's transform is half zeros.
-pub fn multiply(
-    level: Level,
-    threads: usize,
-    left: &Matrix,
-    right: &Matrix,
-    product: &mut Matrix,
-    row_ends: &mut Vec<usize>,
-) {
-    list_row_ends(left.at(0, 0), left.rows(), left.columns(), row_ends);
-    product.reshape(left.rows(), right.columns());
+pub fn without_zeros<'a>(left: &'a Matrix, right: &'a Matrix, row_ends: &'a mut Vec<usize>) -> Product<'a> {
+    list_row_ends(left, row_ends);
     Product::new(left.at(0, 0), right.at(0, 0), [left.rows(), left.columns(), right.columns()])
         .reaching(Reach::Listed(row_ends))
-        .write_shared(level, threads, product.at_mut(0, 0));
 }
 
-fn list_row_ends(block: Block, rows: usize, columns: usize, row_ends: &mut Vec<usize>) {
+fn list_row_ends(matrix: &Matrix, row_ends: &mut Vec<usize>) {
     row_ends.clear();
     let mut end = 0;
-    row_ends.extend((0..rows).map(|i| {
-        end += block.row(i, columns)[end..].iter().rposition(|&x| x != 0.0).map_or(0, |last| last + 1);
+    row_ends.extend((0..matrix.rows()).map(|i| {
+        let rest = &matrix.row(i)[end..];
+        if !is_zero(rest) {
+            end += rest.iter().rposition(|&x| x != 0.0).map_or(0, |last| last + 1);
+        }
         end
     }));
 }

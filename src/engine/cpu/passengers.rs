@@ -1,144 +1,107 @@
-//! The rows after the head of a fed layer, a strip of one window at a time.
+//! The rows after the head of a fed layer, one window at a time.
 
 use super::gemm::Product;
 use super::head::{Head, Stage};
 use super::integers;
+use super::merge::{Rows, Seats, Strip};
 use super::simd::{Level, add_multiple};
 use super::sweep::MOST_ROWS;
-use crate::engine::digits::{Digits, Places};
+use crate::engine::digits::Digits;
 use crate::engine::matrix::{Block, BlockMut, LINE, Matrix, nearest};
 use crate::engine::tier::Fault;
 use std::ops::Range;
-
-/// Scratch memory.
-pub struct Passengers {
-    /// The digits of y after the window's own transform, and after the stages so far.
-    digits: Matrix,
-    sums: Matrix,
-    quotients: Matrix,
-    /// The old μ along the head, and then the new y.
-    coordinates: Matrix,
-}
-
-impl Default for Passengers {
-    fn default() -> Self {
-        let [digits, sums] = Default::default();
-        let [quotients, coordinates] = [(); 2].map(|()| Matrix::zeros(MOST_ROWS, MOST_ROWS + LINE));
-        Self { digits, sums, quotients, coordinates }
-    }
-}
 
 /// What the passengers follow.
 #[derive(Clone, Copy)]
 pub struct Leader<'a> {
     pub level: Level,
     pub head: &'a Head,
-    /// The μ of every row along the head, and its y, before the layer.
-    pub old_columns: &'a Matrix,
+    /// μ, of which the columns along the head count, and y, both before the feed.
+    pub old: &'a Matrix,
     pub digits: &'a Digits,
 }
 
-impl Passengers {
-    /// For `size` rows of the transform of the `window`, after which their old μ is `mixed`: writes the
-    /// multiples of the head's old rows that cancel their y to `lead`, and their μ along the head to `mu`.
-    pub fn follow(
-        &mut self,
-        leader: Leader,
-        (transform, size, window): (Block, usize, &Range<usize>),
-        mixed: Block,
-        mut lead: BlockMut,
-        mu: BlockMut,
-    ) -> Result<(), Fault> {
-        let Leader { level, head, digits: Digits { matrix: digits, places }, .. } = leader;
-        let (rows, columns) = (head.size(), places.columns());
-        leader.check_reach(transform, size, window.len())?;
-        self.digits.reshape(MOST_ROWS, columns);
-        self.sums.reshape(MOST_ROWS, columns);
-        Product::new(transform, digits.at(window.start, 0), [size, window.len(), columns])
-            .write(level, self.digits.at_mut(0, 0));
-        self.sums.at_mut(0, 0).copy_from(self.digits.at(0, 0), size, columns);
-        (0..size).for_each(|i| lead.row_mut(i, rows).fill(0.0));
-        for stage in head.stages() {
-            self.cancel(level, stage, *places, size, lead.at_mut(0, 0))?;
-            leader.check_reach(lead.at(0, 0), size, rows)?;
-            self.sums.at_mut(0, 0).copy_from(self.digits.at(0, 0), size, columns);
-            Product::new(lead.at(0, 0), digits.at(0, 0), [size, rows, columns])
-                .adding()
-                .write(level, self.sums.at_mut(0, 0));
-        }
-        self.coordinates.at_mut(0, 0).copy_from(mixed, size, rows);
-        Product::new(lead.at(0, 0), leader.old_columns.at(0, 0), [size, rows, rows])
-            .right_lower()
-            .adding()
-            .write(level, self.coordinates.at_mut(0, 0));
-        leader.rotate(size, &mut self.coordinates, self.sums.at(0, 0), mu);
+impl Leader<'_> {
+    /// Writes the digits of y for the head's own rows.
+    pub fn carry_own(self, rows: &mut Rows) -> Result<(), Fault> {
+        let size = self.head.size();
+        self.check_reach(rows.step.at(0, 0), size, size)?;
+        self.digits_through(rows.step.at(0, 0), size, 0..size).write(self.level, rows.digits.at_mut(0, 0));
+        self.carry(size, rows);
         Ok(())
     }
 
-    /// Adds to `lead` the combination of the stage's rows that leaves the least y.
-    fn cancel(
-        &mut self,
-        level: Level,
-        stage: &Stage,
-        places: Places,
-        size: usize,
-        lead: BlockMut,
-    ) -> Result<(), Fault> {
-        let rows = stage.transform.rows();
-        level.dispatch(
+    /// For a window whose transform is made from column `middle` on: adds to that the multiples of the
+    /// head's old rows that cancel its y, and writes its μ along the head.
+    pub fn follow(self, Strip { window, seats, ref mut rows }: Strip, middle: usize) -> Result<(), Fault> {
+        let (level, size, width, columns) = (self.level, window.len(), self.head.size(), self.digits.places.columns());
+        seats.sums.reshape(MOST_ROWS, columns);
+        seats.coordinates.reshape(MOST_ROWS, MOST_ROWS + LINE);
+        self.check_reach(rows.step.at(0, middle), size, window.end - middle)?;
+        self.digits_through(rows.step.at(0, 0), size, middle..window.end).write(level, rows.digits.at_mut(0, 0));
+        seats.sums.at_mut(0, 0).copy_from(rows.digits.at(0, 0), size, columns);
+        (0..size).for_each(|i| rows.step.row_mut(i, width).fill(0.0));
+        for stage in self.head.stages() {
+            self.cancel(stage, size, seats, rows)?;
+            self.check_reach(rows.step.at(0, 0), size, width)?;
+            seats.sums.at_mut(0, 0).copy_from(rows.digits.at(0, 0), size, columns);
+            self.digits_through(rows.step.at(0, 0), size, 0..width).adding().write(level, seats.sums.at_mut(0, 0));
+        }
+        self.locate(size, width, seats, rows);
+        self.rotate(size, seats.sums.at(0, 0), seats.coordinates.at_mut(0, 0), rows.mu.at_mut(0, 0));
+        Ok(())
+    }
+
+    /// Adds the combination of the stage's rows that leaves the least y.
+    fn cancel(self, stage: &Stage, size: usize, seats: &mut Seats, rows: &mut Rows) -> Result<(), Fault> {
+        let (width, places) = (self.head.size(), self.digits.places);
+        self.level.dispatch(
             #[inline(always)]
             || {
                 for i in 0..size {
-                    let row = &mut self.quotients.row_mut(i)[..rows];
+                    let (row, sums) = (&mut seats.quotients.row_mut(i)[..width], seats.sums.row(i));
                     row.fill(0.0);
                     for k in 0..places.equations {
-                        add_multiple(row, -places.value(self.sums.row(i), k, stage.bits), stage.units.row(k));
+                        add_multiple(row, -places.value(sums, k, stage.bits), stage.units.row(k));
                     }
                     row.as_chunks_mut::<LINE>().0.iter_mut().for_each(|line| *line = line.map(nearest));
                 }
             },
         );
-        let transform = (stage.transform.at(0, 0), stage.largest);
-        integers::multiply(level, self.quotients.at(0, 0), transform, [size, rows, rows], true, lead)
+        let (quotients, transform) = (seats.quotients.at(0, 0), (stage.transform.at(0, 0), stage.largest));
+        integers::multiply(self.level, quotients, transform, [size, width, width], true, rows.step.at_mut(0, 0))
     }
 
-    /// From `size` rows of the whole layer's transform, which are zero from column `end` on, writes
-    /// their digits of y. Rows that are not the head's own also get their `mu` along it again: in
+    /// Once the window's transform is whole, writes its digits of y, and its μ along the head again: in
     /// that transform the large quotients of the full reduction have cancelled, and their errors with them.
-    pub fn conclude(
-        &mut self,
-        leader: Leader,
-        (step, size, end): (Block, usize, usize),
-        mut sums: BlockMut,
-        mu: Option<BlockMut>,
-    ) -> Result<(), Fault> {
-        let Leader { level, head, old_columns, digits: Digits { matrix: digits, places } } = leader;
-        leader.check_reach(step, size, end)?;
-        Product::new(step, digits.at(0, 0), [size, end, places.columns()]).write(level, sums.at_mut(0, 0));
-        if let Some(mu) = mu {
-            Product::new(step, old_columns.at(0, 0), [size, end, head.size()])
-                .write(level, self.coordinates.at_mut(0, 0));
-            leader.rotate(size, &mut self.coordinates, sums.at(0, 0), mu);
-        }
-        (0..size).for_each(|i| places.carry(sums.row_mut(i, places.columns())));
+    pub fn conclude(self, Strip { window, seats, ref mut rows }: Strip, middle: usize) -> Result<(), Fault> {
+        let size = window.len();
+        self.check_reach(rows.step.at(0, 0), size, window.end)?;
+        self.digits_through(rows.step.at(0, 0), size, 0..middle).adding().write(self.level, rows.digits.at_mut(0, 0));
+        self.locate(size, middle, seats, rows);
+        self.rotate(size, rows.digits.at(0, 0), seats.coordinates.at_mut(0, 0), rows.mu.at_mut(0, 0));
+        self.carry(size, rows);
         Ok(())
     }
-}
 
-impl Leader<'_> {
-    /// Writes the head's columns of these rows of the layer's transform: those of S, in the window
-    /// at `start`, times `lead`.
-    pub fn compose(
-        self,
-        rows: Range<usize>,
-        start: usize,
-        (reduction, lead): (Block, &Matrix),
-        mut step: BlockMut,
-    ) -> Result<(), Fault> {
-        let (level, size, width) = (self.level, rows.len(), self.head.size());
-        let largest = level.largest_row_sum_in(lead.at(0, 0), start, width);
-        step.copy_from(lead.at(rows.start, 0), size, width);
-        integers::multiply(level, reduction, (lead.at(0, 0), largest), [size, start, width], true, step)
+    /// What these columns of a transform add to its digits.
+    fn digits_through<'b>(&'b self, step: Block<'b>, size: usize, columns: Range<usize>) -> Product<'b> {
+        let Digits { matrix, places } = self.digits;
+        Product::new(step.at(0, columns.start), matrix.at(columns.start, 0), [size, columns.len(), places.columns()])
+    }
+
+    fn carry(self, size: usize, rows: &mut Rows) {
+        let places = self.digits.places;
+        (0..size).for_each(|i| places.carry(rows.digits.row_mut(i, places.columns())));
+    }
+
+    /// Writes the coordinates along the head's old directions, with the transform's first `columns` counted in.
+    fn locate(self, size: usize, columns: usize, seats: &mut Seats, rows: &Rows) {
+        seats.coordinates.at_mut(0, 0).copy_from(seats.mixed.at(0, 0), size, self.head.size());
+        Product::new(rows.step.at(0, 0), self.old.at(0, 0), [size, columns, self.head.size()])
+            .right_lower()
+            .adding()
+            .write(self.level, seats.coordinates.at_mut(0, 0));
     }
 
     /// Passes only if the digits go exactly through these rows, and through the sum of two such.
@@ -148,14 +111,14 @@ impl Leader<'_> {
     }
 
     /// Completes the coordinates with the y that `sums` stands for, and turns them to the head's new directions.
-    fn rotate(self, size: usize, coordinates: &mut Matrix, sums: Block, mu: BlockMut) {
-        let (rows, places) = (self.head.size(), self.digits.places);
+    fn rotate(self, size: usize, sums: Block, mut coordinates: BlockMut, mu: BlockMut) {
+        let (width, places) = (self.head.size(), self.digits.places);
         for i in 0..size {
-            for k in 0..places.equations {
-                coordinates[(i, rows + k)] = places.value(sums.row(i, places.columns()), k, self.head.bits());
+            for (k, y) in coordinates.row_mut(i, width + places.equations)[width..].iter_mut().enumerate() {
+                *y = places.value(sums.row(i, places.columns()), k, self.head.bits());
             }
         }
-        Product::new(coordinates.at(0, 0), self.head.rotation().at(0, 0), [size, rows + places.equations, rows])
+        Product::new(coordinates.at(0, 0), self.head.rotation().at(0, 0), [size, width + places.equations, width])
             .write(self.level, mu);
     }
 }

@@ -6,7 +6,8 @@ use super::seysen::Seysen;
 use super::simd::Level;
 use super::sweep::{Moves, Swept, Window};
 use crate::engine::matrix::{EXACT_LIMIT, Matrix};
-use crate::engine::tier::{Chore, Factor, Fault, Fed, Pass, Strength, Supply};
+use crate::engine::team::Chore;
+use crate::engine::tier::{Factor, Fault, Fed, Pass, Strength, Supply};
 
 #[derive(Clone, Copy)]
 pub struct Job {
@@ -56,7 +57,7 @@ impl Reducer {
         if job.nested || factor.size() <= MOST_SWEPT_ROWS {
             self.by_sweeps(job, factor, transform)
         } else {
-            self.layers.run(job, factor, &mut self.seysen, transform)
+            self.layers.run(job, factor, transform)
         }
     }
 
@@ -68,7 +69,7 @@ impl Reducer {
         chore: Chore,
         transform: &mut Matrix,
     ) -> Result<Option<Fed>, Fault> {
-        self.layers.feed(job, factor, supply, chore, &mut self.seysen, transform)
+        self.layers.feed(job, factor, supply, chore, transform)
     }
 
     fn by_sweeps(&mut self, job: Job, factor: &mut Factor, transform: &mut Matrix) -> Result<Pass, Fault> {
@@ -99,7 +100,7 @@ impl Reducer {
             let is_thinning = (swept.exchanges as f64) < THIN * (SWEEPS_PER_REDUCTION * size / 2) as f64;
             let is_full_run = swept.sweeps == SWEEPS_PER_REDUCTION && pass.sweeps >= 2 * SWEEPS_PER_REDUCTION as u64;
             pass.settled |= job.is_hurried && is_full_run && is_thinning;
-            self.seysen.reduce_small(level, &mut factor.mu, job.nested && pass.settled);
+            self.seysen.reduce(level, &mut factor.mu, job.nested && pass.settled);
             let row_sum = level.largest_row_sum(&self.seysen.transform);
             if row_sum > 1.0 {
                 check_exact(row_sum * swept.peak).or_else(|_| check_exact(row_sum * level.largest(transform)))?;

@@ -5,8 +5,8 @@
 
 use super::gemm::Product;
 use super::simd::Level;
+use super::sweep::MOST_ROWS;
 use crate::engine::matrix::{BlockMut, LINE, Matrix, nearest, padded};
-use crate::engine::team::both;
 
 /// The results and scratch memory of a reduction. Above their diagonals they stay zero.
 #[derive(Default)]
@@ -28,47 +28,22 @@ struct Rows<'a> {
     quotients: BlockMut<'a>,
 }
 
-#[derive(Clone, Copy)]
-struct Job {
-    level: Level,
-    threads: usize,
-    leaves_are_reduced: bool,
-    wants_inverse: bool,
-}
-
-/// Blocks smaller than this are reduced in less time than a hand-over between threads takes.
-const WORTH_SHARING: usize = 64;
-
 impl Seysen {
-    pub fn reshape(&mut self, size: usize) {
+    /// Reduces μ, which is a window's.
+    pub fn reduce(&mut self, level: Level, mu: &mut Matrix, wants_inverse: bool) {
+        let size = mu.rows();
         for matrix in [&mut self.transform, &mut self.inverse, &mut self.product, &mut self.quotients] {
             matrix.reshape(size, size);
         }
-    }
-
-    /// Reduces all of μ, which has at most [`super::sweep::MOST_ROWS`] rows.
-    pub fn reduce_small(&mut self, level: Level, mu: &mut Matrix, wants_inverse: bool) {
-        let size = mu.rows();
-        self.reshape(size);
-        let cuts: [usize; super::sweep::MOST_ROWS / LINE + 1] = std::array::from_fn(|k| size.min(k * LINE));
-        let job = Job { level, threads: 1, leaves_are_reduced: false, wants_inverse };
-        reduce(job, &cuts[..=size.div_ceil(LINE)], self.rows(mu));
-    }
-
-    /// Reduces μ when the diagonal blocks between `cuts` are reduced already, and the same blocks
-    /// of `transform` and `inverse` hold the identity and their inverses.
-    pub fn reduce_between(&mut self, level: Level, threads: usize, mu: &mut Matrix, cuts: &[usize]) {
-        reduce(Job { level, threads, leaves_are_reduced: true, wants_inverse: false }, cuts, self.rows(mu));
-    }
-
-    fn rows<'a>(&'a mut self, mu: &'a mut Matrix) -> Rows<'a> {
-        Rows {
+        let rows = Rows {
             mu: mu.at_mut(0, 0),
             transform: self.transform.at_mut(0, 0),
             inverse: self.inverse.at_mut(0, 0),
             product: self.product.at_mut(0, 0),
             quotients: self.quotients.at_mut(0, 0),
-        }
+        };
+        let cuts: [usize; MOST_ROWS / LINE + 1] = std::array::from_fn(|k| size.min(k * LINE));
+        reduce(level, &cuts[..=size.div_ceil(LINE)], rows, wants_inverse);
     }
 }
 
@@ -88,94 +63,66 @@ impl Rows<'_> {
 }
 
 /// Reduces the diagonal block from the first cut to the last. `rows` starts at the first cut.
-fn reduce(job: Job, cuts: &[usize], mut rows: Rows) {
+fn reduce(level: Level, cuts: &[usize], mut rows: Rows, wants_inverse: bool) {
     let (start, end) = (cuts[0], cuts[cuts.len() - 1]);
     if cuts.len() == 2 {
-        if !job.leaves_are_reduced {
-            job.level.dispatch(
-                #[inline(always)]
-                || reduce_leaf(&mut rows, start, end - start, job.wants_inverse),
-            );
-        }
-        return;
+        return level.dispatch(
+            #[inline(always)]
+            || reduce_leaf(&mut rows, start, end - start, wants_inverse),
+        );
     }
     let halfway = (1..cuts.len() - 1).min_by_key(|&k| (2 * cuts[k]).abs_diff(start + end)).unwrap_or(1);
     let middle = cuts[halfway];
     let (above, below) = (middle - start, end - middle);
-    let threads = if end - start >= WORTH_SHARING { job.threads } else { 1 };
-    let upper_job = Job { threads: threads / 2, wants_inverse: true, ..job };
-    let lower_job = Job { threads: threads - threads / 2, ..job };
     let (top, bottom) = rows.split(above);
-    let upper = || reduce(upper_job, &cuts[..=halfway], top);
-    let lower = || {
-        let mut bottom = bottom;
-        reduce(lower_job, &cuts[halfway..], bottom.split(below).0);
-        let mut product = bottom.product.at_mut(0, start);
-        if job.leaves_are_reduced && cuts.len() - halfway == 2 {
-            product.copy_from(bottom.mu.at(0, start), below, above);
-        } else {
-            Product::new(bottom.transform.at(0, middle), bottom.mu.at(0, start), [below, below, above])
-                .left_lower()
-                .write(job.level, product);
-        }
-    };
-    both(threads, upper, lower);
+    reduce(level, &cuts[..=halfway], top, true);
+    reduce(level, &cuts[halfway..], bottom, wants_inverse);
 
+    // μ₂₁ becomes P − round(P·μ₁₁⁻¹)·μ₁₁, for P = S₂₂·μ₂₁.
     let (top, mut bottom) = rows.split(above);
-    reduce_against(Job { threads, ..job }, &top, bottom.split(below).0, start, [below, above]);
-    if job.wants_inverse {
-        // The corner of the inverse is W₂₂ times the negated fractions, which `product` holds.
-        Product::new(bottom.inverse.at(0, middle), bottom.product.at(0, start), [below, below, above])
-            .left_lower()
-            .write_shared(job.level, threads, bottom.quotients.at_mut(0, start));
-        bottom.inverse.at_mut(0, start).copy_from(bottom.quotients.at(0, start), below, above);
-    }
-}
-
-/// μ₂₁ = P − round(P·μ₁₁⁻¹)·μ₁₁ for P in `bottom.product`, and the corner of S that does it.
-fn reduce_against(job: Job, top: &Rows, mut bottom: Rows, start: usize, [count, width]: [usize; 2]) {
-    if job.threads > 1 && count >= 2 * LINE {
-        let (first, second) = bottom.split(count / 2);
-        let job = Job { threads: job.threads / 2, ..job };
-        both(
-            2,
-            || reduce_against(job, top, first, start, [count / 2, width]),
-            || reduce_against(job, top, second, start, [count - count / 2, width]),
-        );
-        return;
-    }
-    let shape = [count, width, width];
-    Product::new(bottom.product.at(0, start), top.inverse.at(0, start), shape)
+    let (from_left, from_right) = ([below, below, above], [below, above, above]);
+    Product::new(bottom.transform.at(0, middle), bottom.mu.at(0, start), from_left)
+        .left_lower()
+        .write(level, bottom.product.at_mut(0, start));
+    Product::new(bottom.product.at(0, start), top.inverse.at(0, start), from_right)
         .right_lower()
-        .write(job.level, bottom.quotients.at_mut(0, start));
-    job.level.dispatch(
+        .write(level, bottom.quotients.at_mut(0, start));
+    level.dispatch(
         #[inline(always)]
         || {
-            for i in 0..count {
-                let quotients = &mut bottom.quotients.row_mut(i, start + width)[start..];
-                let products = &mut bottom.product.row_mut(i, start + width)[start..];
-                let mus = &mut bottom.mu.row_mut(i, start + width)[start..];
-                let lines = quotients.as_chunks_mut::<LINE>().0.iter_mut();
-                for ((quotient, product), mu) in
-                    lines.zip(products.as_chunks_mut::<LINE>().0).zip(mus.as_chunks_mut::<LINE>().0)
-                {
-                    let exact = *quotient;
-                    let rounded = exact.map(nearest);
-                    *mu = *product;
-                    *quotient = rounded.map(|q| -q);
-                    *product = std::array::from_fn(|k| rounded[k] - exact[k]);
+            for i in 0..below {
+                let [mu, quotients, product] = [&mut bottom.mu, &mut bottom.quotients, &mut bottom.product]
+                    .map(|block| block.row_mut(i, middle)[start..].as_chunks_mut::<LINE>().0);
+                for ((mu, quotients), product) in mu.iter_mut().zip(quotients).zip(product) {
+                    *mu = std::mem::replace(product, round_off(quotients));
                 }
             }
         },
     );
     let quotients = bottom.quotients.at(0, start);
-    Product::new(quotients, top.mu.at(0, start), shape)
+    Product::new(quotients, top.mu.at(0, start), from_right)
         .right_lower()
         .adding()
-        .write(job.level, bottom.mu.at_mut(0, start));
-    Product::new(quotients, top.transform.at(0, start), shape)
+        .write(level, bottom.mu.at_mut(0, start));
+    Product::new(quotients, top.transform.at(0, start), from_right)
         .right_lower()
-        .write(job.level, bottom.transform.at_mut(0, start));
+        .write(level, bottom.transform.at_mut(0, start));
+    if wants_inverse {
+        // The corner of the inverse is W₂₂ times the negated fractions, which `product` holds.
+        Product::new(bottom.inverse.at(0, middle), bottom.product.at(0, start), from_left)
+            .left_lower()
+            .write(level, bottom.quotients.at_mut(0, start));
+        bottom.inverse.at_mut(0, start).copy_from(bottom.quotients.at(0, start), below, above);
+    }
+}
+
+/// Rounds and negates the quotients, and returns their negated fractions.
+#[inline(always)]
+pub fn round_off(quotients: &mut [f64; LINE]) -> [f64; LINE] {
+    let exact = *quotients;
+    let rounded = exact.map(nearest);
+    *quotients = rounded.map(|q| -q);
+    std::array::from_fn(|k| rounded[k] - exact[k])
 }
 
 /// Hermite's rule on a block of one line, where the inverse has no room to grow.

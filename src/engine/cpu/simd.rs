@@ -91,6 +91,20 @@ impl Level {
         )
     }
 
+    /// The same among some rows, of whole lines.
+    pub fn largest_of<'a>(self, rows: impl Iterator<Item = &'a [f64]>) -> f64 {
+        self.dispatch(
+            #[inline(always)]
+            || {
+                let mut lanes = [0.0; LINE];
+                for row in rows {
+                    raise_lanes(&mut lanes, row);
+                }
+                largest(&lanes)
+            },
+        )
+    }
+
     /// The largest sum of |entries| along a row; infinite if an entry is not finite.
     pub fn largest_row_sum(self, matrix: &Matrix) -> f64 {
         self.largest_row_sum_in(matrix.at(0, 0), matrix.rows(), matrix.columns())
@@ -126,13 +140,18 @@ pub fn larger(a: f64, b: f64) -> f64 {
 #[inline(always)]
 pub fn largest(lines: &[f64]) -> f64 {
     let mut lanes = [0.0; LINE];
+    raise_lanes(&mut lanes, lines);
+    let [a, b, c, d, e, f, g, h] = lanes;
+    larger(larger(larger(a, e), larger(c, g)), larger(larger(b, f), larger(d, h)))
+}
+
+#[inline(always)]
+fn raise_lanes(lanes: &mut [f64; LINE], lines: &[f64]) {
     for line in lines.as_chunks::<LINE>().0 {
         for (lane, x) in lanes.iter_mut().zip(line) {
             *lane = larger(*lane, x.abs());
         }
     }
-    let [a, b, c, d, e, f, g, h] = lanes;
-    larger(larger(larger(a, e), larger(c, g)), larger(larger(b, f), larger(d, h)))
 }
 
 /// Σ term(aᵢ, bᵢ) over whole lines.

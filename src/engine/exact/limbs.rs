@@ -1,9 +1,9 @@
 //! Exact products of integer matrices through the double tier, on planes of short limbs.
 
-use super::{Left, bits};
+use super::{Left, longest};
 use crate::engine::cpu::gemm::Product;
-use crate::engine::matrix::Matrix;
-use crate::engine::team::each;
+use crate::engine::matrix::{BlockMut, Matrix, nearest, power_of_two};
+use crate::engine::team::from_both_ends;
 use crate::engine::tier::Tier;
 use rug::integer::Order;
 use rug::ops::NegAssign;
@@ -32,6 +32,9 @@ const STRIP_ROWS: usize = 32;
 /// The same for a device, in entries of the product (8 MB): it gains from few and large products.
 const DEVICE_ENTRIES: usize = 1 << 20;
 
+/// Rows that a thread cuts into limbs at once: few, so that the threads end together.
+const SPLIT_ROWS: usize = 8;
+
 /// How two factors are cut into limbs.
 #[derive(Clone, Copy)]
 struct Cut {
@@ -50,11 +53,11 @@ pub struct Limbs {
 impl Limbs {
     /// Of the matrix with these entries, or `None` where GMP would be faster.
     pub fn of(left: Left, right: &[Integer], columns: usize, threads: usize) -> Option<Self> {
-        let cut = Cut::of(left, right, columns)?;
+        let cut = Cut::of(left, right, columns, threads)?;
         let mut wide = Matrix::zeros(left.columns(), columns * cut.right_planes);
         let target = wide.at_mut(0, 0);
-        let strips = target.data.chunks_mut(STRIP_ROWS * target.stride).zip(right.chunks(STRIP_ROWS * columns));
-        each(threads, strips, |(strip, numbers)| {
+        let strips = target.data.chunks_mut(SPLIT_ROWS * target.stride).zip(right.chunks(SPLIT_ROWS * columns));
+        from_both_ends(threads, strips, |(strip, numbers)| {
             for (row, numbers) in strip.chunks_mut(target.stride).zip(numbers.chunks(columns)) {
                 for (limbs, x) in row.chunks_mut(cut.right_planes).zip(numbers) {
                     cut.split(x.as_limbs(), x.is_negative(), limbs.iter_mut());
@@ -70,36 +73,36 @@ impl Limbs {
         let most = if level.is_some() { STRIP_ROWS } else { DEVICE_ENTRIES / wide.columns() };
         let height = most.div_ceil(cut.left_planes).max(1);
         let threads = if level.is_some() { tier.threads() } else { 1 };
-        let (device, spare) = (Mutex::new(tier), Mutex::new(Vec::new()));
-        let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
-        each(threads, entries.chunks_mut(height * columns).enumerate(), |(strip, entries)| {
-            // The matrices of an earlier strip need no clearing.
-            let [mut narrow, mut partial]: [Matrix; 2] = spare().pop().unwrap_or_default();
-            cut.split_rows(left, strip * height..strip * height + entries.len() / columns, &mut narrow);
+        let device = Mutex::new(tier);
+        let spares: Vec<Mutex<[Matrix; 2]>> = (0..threads).map(|_| Mutex::default()).collect();
+        from_both_ends(threads, entries.chunks_mut(height * columns).enumerate(), |(strip, entries)| {
+            // The matrices of this thread's last strip need no clearing, and are in its cache.
+            let own = &spares[rayon::current_thread_index().unwrap_or(0) % threads];
+            let [narrow, partial] = &mut *own.lock().unwrap_or_else(PoisonError::into_inner);
+            cut.split_rows(left, strip * height..strip * height + entries.len() / columns, narrow);
             partial.reshape(narrow.rows(), wide.columns());
             match level {
                 Some(level) => {
                     Product::new(narrow.at(0, 0), wide.at(0, 0), [narrow.rows(), wide.rows(), wide.columns()])
                         .write(level, partial.at_mut(0, 0))
                 }
-                None => device.lock().unwrap_or_else(PoisonError::into_inner).multiply(&narrow, wide, &mut partial),
+                None => device.lock().unwrap_or_else(PoisonError::into_inner).multiply(narrow, wide, partial),
             }
-            cut.join(&partial, columns, entries);
-            spare().push([narrow, partial]);
+            cut.join(partial, columns, entries);
         });
     }
 }
 
 impl Cut {
-    fn of(left: Left, right: &[Integer], columns: usize) -> Option<Self> {
+    fn of(left: Left, right: &[Integer], columns: usize, threads: usize) -> Option<Self> {
         let inner = left.columns();
         if inner < if columns < FEWEST_ROWS { FEWEST_ROWS_FOR_LONG } else { FEWEST_ROWS } || columns == 0 {
             return None;
         }
         // A sum of `inner` products of two limbs must stay below 2⁵³.
         let room = 53 - inner.next_power_of_two().ilog2();
-        let left_bits = left.bits().max(1) as usize;
-        let right_bits = right.iter().map(bits::length).max().unwrap_or(0).max(1) as usize;
+        let left_bits = left.bits(threads).max(1) as usize;
+        let right_bits = longest(right, threads).max(1) as usize;
         let half = room / 2;
         let left_planes = left_bits.div_ceil(half as usize);
         let limb_bits = if left_planes == 1 { room - left_bits as u32 } else { half };
@@ -134,15 +137,27 @@ impl Cut {
         narrow.reshape(rows.len() * self.left_planes, left.columns());
         for (place, i) in rows.enumerate() {
             let planes = narrow.at_mut(place * self.left_planes, 0);
-            for k in 0..left.columns() {
-                let limbs =
-                    planes.data[k..].chunks_mut(planes.stride).take(self.left_planes).map(|plane| &mut plane[0]);
-                match left {
-                    Left::Exact(matrix) => {
-                        self.split(matrix.row(i)[k].as_limbs(), matrix.row(i)[k].is_negative(), limbs)
+            match left {
+                Left::Exact(matrix) => {
+                    for (k, x) in matrix.row(i).iter().enumerate() {
+                        let planes = planes.data[k..].chunks_mut(planes.stride).take(self.left_planes);
+                        self.split(x.as_limbs(), x.is_negative(), planes.map(|plane| &mut plane[0]));
                     }
-                    Left::Doubles(matrix, _) => self.split(&[matrix[(i, k)].abs() as u64], matrix[(i, k)] < 0.0, limbs),
                 }
+                Left::Doubles(matrix, _) => self.split_doubles(matrix.row(i), planes),
+            }
+        }
+    }
+
+    /// By rounding, which vectorises. No limb is above 2^limb_bits, and those of the right factor are below it.
+    fn split_doubles(self, row: &[f64], mut planes: BlockMut) {
+        let (base, reciprocal) = (power_of_two(self.limb_bits.into()), power_of_two(-i64::from(self.limb_bits)));
+        planes.row_mut(0, row.len()).copy_from_slice(row);
+        for _ in 1..self.left_planes {
+            let mut plane = planes.take_rows(1);
+            for (low, high) in plane.row_mut(0, row.len()).iter_mut().zip(planes.row_mut(0, row.len())) {
+                *high = nearest(*low * reciprocal);
+                *low -= *high * base;
             }
         }
     }

@@ -5,11 +5,12 @@ mod limbs;
 pub mod modular;
 
 use super::matrix::Matrix;
+use super::team::from_both_ends;
 use super::tier::Tier;
 use limbs::Limbs;
-use rayon::prelude::*;
 use rug::{Assign, Integer};
 use std::ops::Range;
+use std::sync::atomic::{AtomicI64, Ordering};
 
 /// A row-major matrix. A basis has one vector in each row, so it is the transpose of PSLQ's B.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,19 +33,16 @@ impl IntMatrix {
         Self { columns, entries }
     }
 
-    /// [`Self::from_fn`], with the rows shared out if `in_parallel`.
-    fn from_rows(
-        rows: usize,
-        columns: usize,
-        in_parallel: bool,
-        entry: impl Fn(usize, usize) -> Integer + Sync,
-    ) -> Self {
-        if !in_parallel {
+    /// [`Self::from_fn`], with the rows shared out.
+    fn from_rows(rows: usize, columns: usize, threads: usize, entry: impl Fn(usize, usize) -> Integer + Sync) -> Self {
+        if threads < 2 {
             return Self::from_fn(rows, columns, entry);
         }
-        let entries =
-            (0..rows * columns).into_par_iter().with_min_len(columns).map(|k| entry(k / columns, k % columns));
-        Self { columns, entries: entries.collect() }
+        let mut entries = vec![Integer::new(); rows * columns];
+        from_both_ends(threads, entries.chunks_mut(columns.max(1)).enumerate(), |(i, row)| {
+            row.iter_mut().enumerate().for_each(|(j, slot)| *slot = entry(i, j));
+        });
+        Self { columns, entries }
     }
 
     pub fn identity(size: usize) -> Self {
@@ -58,7 +56,7 @@ impl IntMatrix {
 
     /// From a matrix of integers below 2⁵³.
     pub fn from_doubles(matrix: &Matrix) -> Self {
-        Self::from_fn(matrix.rows(), matrix.columns(), |i, j| roomy(matrix[(i, j)] as i64))
+        Left::Doubles(matrix, 0.0).to_exact(1)
     }
 
     pub fn rows(&self) -> usize {
@@ -83,7 +81,7 @@ impl IntMatrix {
 
     /// The bit length of the largest entry.
     pub fn bits(&self) -> i64 {
-        self.entries.iter().map(bits::length).max().unwrap_or(0)
+        longest(&self.entries, 1)
     }
 
     /// A copy of some of the rows.
@@ -134,10 +132,25 @@ impl IntMatrix {
     }
 
     fn times_entries(&self, right: &[Integer], columns: usize, tier: &dyn Tier) -> Self {
-        Self::from_rows(self.rows(), columns, tier.threads() > 1, |i, j| {
+        Self::from_rows(self.rows(), columns, tier.threads(), |i, j| {
             bits::dot(self.row(i), right[j..].iter().step_by(columns))
         })
     }
+}
+
+/// The bit length of the largest. The threads look at the parts that they will go on to work on.
+fn longest(entries: &[Integer], threads: usize) -> i64 {
+    /// A few microseconds' worth.
+    const AT_ONCE: usize = 1024;
+    let of = |entries: &[Integer]| entries.iter().map(bits::length).max().unwrap_or(0);
+    if threads < 2 || entries.len() <= AT_ONCE {
+        return of(entries);
+    }
+    let most = AtomicI64::new(0);
+    from_both_ends(threads, entries.chunks(AT_ONCE), |entries| {
+        most.fetch_max(of(entries), Ordering::Relaxed);
+    });
+    most.into_inner()
 }
 
 /// With room for three words, which the smallest allocation has anyway. Growing in place then takes no lock.
@@ -159,10 +172,12 @@ pub enum Left<'a> {
 }
 
 impl Left<'_> {
-    pub fn to_exact(self) -> IntMatrix {
+    pub fn to_exact(self, threads: usize) -> IntMatrix {
         match self {
             Left::Exact(matrix) => matrix.clone(),
-            Left::Doubles(matrix, _) => IntMatrix::from_doubles(matrix),
+            Left::Doubles(matrix, _) => {
+                IntMatrix::from_rows(matrix.rows(), matrix.columns(), threads, |i, j| roomy(matrix[(i, j)] as i64))
+            }
         }
     }
 
@@ -180,9 +195,9 @@ impl Left<'_> {
         }
     }
 
-    fn bits(self) -> i64 {
+    fn bits(self, threads: usize) -> i64 {
         match self {
-            Left::Exact(matrix) => matrix.bits(),
+            Left::Exact(matrix) => longest(&matrix.entries, threads),
             Left::Doubles(_, largest) => i64::from(u64::BITS - (largest as u64).leading_zeros()),
         }
     }

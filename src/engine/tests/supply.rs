@@ -12,7 +12,7 @@ use crate::engine::matrix::Matrix;
 use crate::engine::multilevel::Multilevel;
 use crate::engine::rebuild::{Rung, rebuild};
 use crate::engine::stream::Frame;
-use crate::engine::team::lead;
+use crate::engine::team::{chore, lead};
 use crate::engine::tier::{Factor, Strength, Tier};
 use crate::engine::watch::{Snapshot, Unwatched};
 
@@ -58,10 +58,12 @@ fn feed_layers(data: &IntMatrix, mut state: Snapshot, level: Level, threads: usi
     let bits = tier.largest_supply(data.rows()) / data.columns() as i64;
     feed.read(level, &factor, &images, None, 6 * bits, |k| state.weights.equations[k]);
     for _ in 0..5 {
-        let mut chores = 0;
-        let fed = tier.fed_pass(&mut factor, STRENGTH, feed.supply(bits), &mut || chores += 1, &mut step);
+        let mut visits = [0; 40];
+        let visit = chore(visits.iter_mut(), |count| *count += 1);
+        let fed = tier.fed_pass(&mut factor, STRENGTH, feed.supply(bits), &visit, &mut step);
+        drop(visit);
         let fed = fed.unwrap().unwrap();
-        assert!(chores == 1 && (bits / 2..=bits).contains(&fed.bits) && fed.drift < 1e-9);
+        assert!(visits == [1; 40] && (bits / 2..=bits).contains(&fed.bits) && fed.drift < 1e-9);
         let before = state.clone();
         state.basis.transform(0, Left::Exact(&IntMatrix::from_doubles(&step)), &mut tier);
         state.weights.equations.iter_mut().for_each(|weight| *weight += fed.bits);
@@ -106,6 +108,6 @@ fn a_supply_is_declined_where_y_lies_beyond_the_head() {
     let (before, mut feed) = (factor.clone(), Feed::default());
     feed.read(level, &factor, &images, None, 50, |k| state.weights.equations[k]);
     let fed =
-        CpuTier::new(level, 1).fed_pass(&mut factor, STRENGTH, feed.supply(50), &mut || (), &mut Matrix::default());
+        CpuTier::new(level, 1).fed_pass(&mut factor, STRENGTH, feed.supply(50), &|_| false, &mut Matrix::default());
     assert!(fed.unwrap().is_none() && difference(&factor, &before) == 0.0);
 }
