@@ -45,6 +45,22 @@ impl Places {
         }
     }
 
+    /// The places with one digit for every `group` neighbours. The count must be a multiple of that.
+    pub fn merged(self, group: usize) -> Self {
+        Self { count: self.count / group, digit_bits: self.digit_bits * group as i64, ..self }
+    }
+
+    /// Rewrites a row of digits for those places.
+    pub fn merge(self, row: &mut [f64], group: usize) {
+        let Self { equations, count, digit_bits, .. } = self;
+        for place in 0..count / group {
+            for k in 0..equations {
+                let digits = (place * group..(place + 1) * group).rev().map(|old| row[old * equations + k]);
+                row[place * equations + k] = digits.fold(0.0, |sum, digit| sum * power_of_two(digit_bits) + digit);
+            }
+        }
+    }
+
     /// The number that a row of sums of digits stands for in one equation, times 2^exponent.
     #[inline]
     pub fn value(self, row: &[f64], equation: usize, exponent: i64) -> f64 {
@@ -64,22 +80,5 @@ impl Places {
         let digit = (*carry << (64 - self.digit_bits)) >> (64 - self.digit_bits);
         *carry = (*carry - digit) >> self.digit_bits;
         digit as f64
-    }
-}
-
-impl Digits {
-    /// Makes one digit of every `group` neighbours. The count of places must be a multiple of that.
-    pub fn merge(&mut self, group: usize) {
-        let Places { equations, count, digit_bits, .. } = self.places;
-        for i in 0..self.matrix.rows() {
-            let row = self.matrix.row_mut(i);
-            for place in 0..count / group {
-                for k in 0..equations {
-                    let digits = (place * group..(place + 1) * group).rev().map(|old| row[old * equations + k]);
-                    row[place * equations + k] = digits.fold(0.0, |sum, digit| sum * power_of_two(digit_bits) + digit);
-                }
-            }
-        }
-        (self.places.count, self.places.digit_bits) = (count / group, digit_bits * group as i64);
     }
 }

@@ -3,7 +3,7 @@
 
 use super::cpu::simd::Level;
 use super::cpu::without_zeros;
-use super::exact::{IntMatrix, Left};
+use super::exact::{IntMatrix, Left, Transform};
 use super::lattice::Images;
 use super::levels::Levels;
 use super::matrix::{EXACT_LIMIT, Matrix};
@@ -39,10 +39,14 @@ impl<'a> Epoch<'a> {
     }
 
     /// The transform that the levels have not absorbed yet, and its largest entry. After a fed pass,
-    /// [`Self::catch_up`] must come first.
+    /// [`Self::waiting`] follows it.
     pub fn gathered(&self) -> Option<(&Matrix, f64)> {
-        assert!(!self.is_behind);
         self.largest.map(|largest| (&self.buffers.gathered, largest))
+    }
+
+    /// The step of a fed pass, until it is gathered.
+    pub fn waiting(&self) -> Option<&Matrix> {
+        self.is_behind.then_some(&self.buffers.waiting)
     }
 
     pub fn pass(&mut self, factor: &mut Factor, strength: Strength) -> Result<Pass, Fault> {
@@ -118,23 +122,24 @@ impl<'a> Epoch<'a> {
     pub fn transform(&mut self) -> Result<Option<IntMatrix>, Fault> {
         self.catch_up();
         let latest = self.gathered().map(|(matrix, _)| IntMatrix::from_doubles(matrix));
-        vouched(self.levels.product(latest, self.tier), self.tier)
+        let product = self.levels.product(latest, self.tier);
+        product.iter().try_for_each(|product| vouch(product, self.tier))?;
+        Ok(product)
     }
 
     /// The same at the end, with the images that it leads to.
-    pub fn finish(mut self) -> Result<(Option<IntMatrix>, Option<Images>), Fault> {
+    pub fn finish(mut self) -> Result<(Option<Transform>, Option<Images>), Fault> {
         self.flush();
         let (transform, images) = self.levels.finish(self.tier);
-        Ok((vouched(transform, self.tier)?, images))
+        if let Some(Transform::Exact(transform)) = &transform {
+            vouch(transform, self.tier)?;
+        }
+        Ok((transform, images))
     }
 }
 
-fn vouched(transform: Option<IntMatrix>, tier: &mut dyn Tier) -> Result<Option<IntMatrix>, Fault> {
-    if transform.as_ref().is_none_or(|transform| tier.vouches_for(transform)) {
-        Ok(transform)
-    } else {
-        Err(Fault::Precision)
-    }
+fn vouch(transform: &IntMatrix, tier: &mut dyn Tier) -> Result<(), Fault> {
+    if tier.vouches_for(transform) { Ok(()) } else { Err(Fault::Precision) }
 }
 
 /// Whether `step` times a matrix with this largest entry is exact. Half the limit allows for the bound's own rounding.

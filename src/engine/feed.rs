@@ -7,6 +7,7 @@ use super::exact::bits;
 use super::lattice::Images;
 use super::matrix::{Matrix, padded, power_of_two};
 use super::raise::Raiser;
+use super::team::from_both_ends;
 use super::tier::{Factor, Supply};
 
 /// The largest row sum of a transform through which y is read. It leaves digits of 8 bits.
@@ -18,6 +19,9 @@ const CARRIED_BITS: i64 = 24;
 /// Bits by which the window reaches below the y that it is to give: a double's, less three that a feed never needs.
 const RESOLVED_BITS: i64 = 50;
 
+/// Rows that a thread reads at once: whole tiles of a product on every processor.
+const STRIP_ROWS: usize = 24;
+
 /// The weighted y of every vector, in the units of the factor.
 #[derive(Default)]
 pub struct Feed {
@@ -28,6 +32,7 @@ pub struct Feed {
     /// Digits of the images, and the transform times them.
     source: Matrix,
     digits: Digits,
+    sums: Matrix,
     /// While the digits are up to date with the basis: the exponent that they were read with.
     carried: Option<i64>,
     raiser: Raiser,
@@ -41,12 +46,12 @@ impl Feed {
     /// reaches `ahead` bits lower, for supplies of that many in all.
     pub fn read(
         &mut self,
-        level: Level,
+        (level, threads): (Level, usize),
         factor: &Factor,
         images: &Images,
         transform: Option<(&Matrix, f64)>,
         ahead: i64,
-        exponent: impl Fn(usize) -> i64,
+        exponent: impl Fn(usize) -> i64 + Sync,
     ) {
         let (size, equations) = (factor.size(), images.floors.len());
         self.measure(level, factor);
@@ -70,31 +75,50 @@ impl Feed {
         let count = ((top - bottom) as usize).div_ceil(digit_bits as usize).next_multiple_of(group);
         let places = Places { equations, count, digit_bits, bottom: top - count as i64 * digit_bits };
         self.source.reshape(size, places.columns());
-        for i in 0..size {
-            let digits = self.source.row_mut(i);
-            for (k, (x, floor)) in images.values.row(i).iter().zip(&images.floors).enumerate() {
-                let from = places.bottom - floor - exponent(k);
-                for place in 0..count {
-                    digits[place * equations + k] =
-                        bits::field(x, from + place as i64 * digit_bits, digit_bits as u32) as f64;
+        // A plain feed's few digits take less time than a fork.
+        let (threads, columns) = (if ahead > 0 { threads } else { 1 }, places.columns());
+        from_both_ends(threads, self.source.strips(STRIP_ROWS), |(rows, mut strip)| {
+            for (place, i) in rows.enumerate() {
+                let digits = strip.row_mut(place, columns);
+                for (k, (x, floor)) in images.values.row(i).iter().zip(&images.floors).enumerate() {
+                    let from = places.bottom - floor - exponent(k);
+                    for place in 0..count {
+                        digits[place * equations + k] =
+                            bits::field(x, from + place as i64 * digit_bits, digit_bits as u32) as f64;
+                    }
                 }
             }
-        }
-        let sums = &mut self.digits.matrix;
-        if let Some((transform, _)) = transform {
-            sums.reshape(size, places.columns());
-            Product::new(transform.at(0, 0), self.source.at(0, 0), [size, size, places.columns()])
-                .write(level, sums.at_mut(0, 0));
-        } else {
-            std::mem::swap(sums, &mut self.source);
-        }
-        (0..size).for_each(|i| places.carry(sums.row_mut(i)));
-        self.digits.places = places;
-        if group > 1 {
-            self.digits.merge(group);
-        }
+        });
+        self.digits.matrix.reshape(size, columns);
+        from_both_ends(threads, self.digits.matrix.strips(STRIP_ROWS), |(rows, mut sums)| {
+            match transform {
+                Some((transform, _)) => {
+                    Product::new(transform.at(rows.start, 0), self.source.at(0, 0), [rows.len(), size, columns])
+                        .write(level, sums.at_mut(0, 0))
+                }
+                None => sums.copy_from(self.source.at(rows.start, 0), rows.len(), columns),
+            }
+            for i in 0..rows.len() {
+                places.carry(sums.row_mut(i, columns));
+                if group > 1 {
+                    places.merge(sums.row_mut(i, columns), group);
+                }
+            }
+        });
+        self.digits.places = places.merged(group);
         self.evaluate();
         self.carried = (ahead > 0).then(|| exponent(0));
+    }
+
+    /// Takes what was read for supplies through the step of a fed pass, which was checked to be small enough.
+    pub fn follow(&mut self, level: Level, step: &Matrix) {
+        let (size, Digits { matrix, places }) = (step.rows(), &mut self.digits);
+        self.sums.reshape(size, places.columns());
+        Product::new(step.at(0, 0), matrix.at(0, 0), [size, size, places.columns()])
+            .write(level, self.sums.at_mut(0, 0));
+        (0..size).for_each(|i| places.carry(self.sums.row_mut(i)));
+        std::mem::swap(matrix, &mut self.sums);
+        self.evaluate();
     }
 
     /// [`Self::read`] from the digits that the last pass has carried along. Says whether there are

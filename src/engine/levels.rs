@@ -4,7 +4,7 @@
 //! can reach, and hands its product up once. So long numbers are multiplied rarely and by factors
 //! of their own size, and the cost grows almost linearly with the digits.
 
-use super::exact::{IntMatrix, Left, bits};
+use super::exact::{IntMatrix, Left, Transform, bits};
 use super::lattice::{GUARD, Images};
 use super::tier::Tier;
 
@@ -12,7 +12,7 @@ const BRANCHES: i64 = 4;
 
 struct Level {
     /// The transform since the level began; `None` for the identity.
-    transform: Option<IntMatrix>,
+    transform: Option<Transform>,
     images: Option<Images>,
     span: i64,
     /// The count of bits fed at which its y runs out of digits.
@@ -48,15 +48,15 @@ impl Levels {
         if let Some(images) = &mut top.images {
             images.values.transform(0, latest, tier);
         }
-        match &mut top.transform {
-            Some(transform) => transform.transform(0, latest, tier),
-            None => top.transform = Some(latest.to_exact(tier.threads())),
-        }
+        top.transform = Some(match top.transform.take() {
+            Some(transform) => transform.then(latest, tier),
+            None => Transform::of(latest, tier),
+        });
     }
 
     fn close(&mut self, tier: &mut dyn Tier) {
         if let Some(transform) = self.stack.pop().and_then(|level| level.transform) {
-            self.absorb(Left::Exact(&transform), tier);
+            self.absorb(transform.as_left(), tier);
         }
     }
 
@@ -83,12 +83,16 @@ impl Levels {
     pub fn product(&self, latest: Option<IntMatrix>, tier: &mut dyn Tier) -> Option<IntMatrix> {
         let earlier = self.stack.iter().rev().filter_map(|level| level.transform.as_ref());
         earlier.fold(latest, |later, earlier| {
-            Some(later.map_or_else(|| earlier.clone(), |later| later.times(earlier, tier)))
+            let mut product = earlier.as_left().to_exact(tier.threads());
+            if let Some(later) = later {
+                product.transform(0, Left::Exact(&later), tier);
+            }
+            Some(product)
         })
     }
 
     /// The product of everything absorbed, if anything was, and the images that it leads to.
-    pub fn finish(mut self, tier: &mut dyn Tier) -> (Option<IntMatrix>, Option<Images>) {
+    pub fn finish(mut self, tier: &mut dyn Tier) -> (Option<Transform>, Option<Images>) {
         while self.stack.len() > 1 {
             self.close(tier);
         }

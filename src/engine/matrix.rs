@@ -1,6 +1,6 @@
 //! Dense matrices of doubles, laid out for the SIMD kernels.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 /// Doubles in a cache line, and in the widest vector. Rows and blocks start at multiples of it.
 pub const LINE: usize = 8;
@@ -94,6 +94,11 @@ impl Matrix {
         }
     }
 
+    /// Keeps this many columns. The others must hold zeros, since they become padding.
+    pub fn drop_zero_columns(&mut self, columns: usize) {
+        self.columns = self.columns.min(columns);
+    }
+
     pub fn rows(&self) -> usize {
         self.rows
     }
@@ -121,6 +126,13 @@ impl Matrix {
     #[inline(always)]
     pub fn at_mut(&mut self, row: usize, column: usize) -> BlockMut<'_> {
         BlockMut { data: &mut self.memory[self.start + row * self.stride + column..], stride: self.stride }
+    }
+
+    /// Its rows, `height` at a time.
+    pub fn strips(&mut self, height: usize) -> impl DoubleEndedIterator<Item = (Range<usize>, BlockMut<'_>)> + Send {
+        let (rows, BlockMut { data, stride }) = (self.rows, self.at_mut(0, 0));
+        let strips = data[..rows * stride].chunks_mut(height * stride).enumerate();
+        strips.map(move |(k, data)| (k * height..rows.min((k + 1) * height), BlockMut { data, stride }))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::cpu::simd::Level;
 use super::epoch::{Buffers, Epoch};
-use super::exact::{IntMatrix, Left, bits};
+use super::exact::{IntMatrix, bits};
 use super::feed::Feed;
 use super::lattice::{Images, Weighted, Weights};
 use super::levels::Levels;
@@ -292,9 +292,9 @@ impl<'a> Multilevel<'a> {
         }
         let transform = epoch.finish()?.0.filter(|transform| !transform.is_identity());
         if let Some(transform) = &transform {
-            self.basis.transform(frame.rows.start, Left::Exact(transform), self.tier);
+            self.basis.transform(frame.rows.start, transform.as_left(), self.tier);
             if !self.untouched {
-                self.images.values.transform(frame.rows.start, Left::Exact(transform), self.tier);
+                self.images.values.transform(frame.rows.start, transform.as_left(), self.tier);
             }
         }
         self.tally.sweeps += sweeps;
@@ -385,8 +385,8 @@ impl<'a> Multilevel<'a> {
         }
         (self.images, self.weights) = (images, weights);
         match transform {
-            Some(transform) if self.untouched => self.basis = transform,
-            Some(transform) => self.basis.transform(frame.rows.start, Left::Exact(&transform), self.tier),
+            Some(transform) if self.untouched => self.basis = transform.into_exact(self.tier.threads()),
+            Some(transform) => self.basis.transform(frame.rows.start, transform.as_left(), self.tier),
             None => {}
         }
         self.untouched = false;

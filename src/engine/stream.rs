@@ -233,7 +233,9 @@ impl Stream<'_> {
         if feed.read_carried(self.level, &frame.factor, supply, exponent(0)) {
             return;
         }
-        epoch.catch_up();
+        if supply == 0 {
+            epoch.catch_up();
+        }
         let bound = |(matrix, largest): (&Matrix, f64)| {
             // The true row sums allow some bits more, which a pass with a supply needs and can afford.
             if supply > 0 { self.level.largest_row_sum(matrix) } else { largest * matrix.rows() as f64 }
@@ -245,13 +247,17 @@ impl Stream<'_> {
         let ahead = if supply > 0 { left.min(READ_AHEAD) } else { 0 };
         if let Some(images) = epoch.levels.images() {
             feed.read(
-                self.level,
+                (self.level, epoch.tier.threads()),
                 &frame.factor,
                 images,
                 epoch.gathered().map(|(matrix, _)| (matrix, row_sum)),
                 ahead,
                 exponent,
             );
+            // That leaves the step to be gathered during the next pass, as usual.
+            if let Some(step) = epoch.waiting() {
+                feed.follow(self.level, step);
+            }
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Exact products of integer matrices through the double tier, on planes of short limbs.
 
-use super::{Left, longest};
+use super::planes::{self, Planes, room};
+use super::{IntMatrix, Left, longest};
 use crate::engine::cpu::gemm::Product;
-use crate::engine::matrix::{BlockMut, Matrix, nearest, power_of_two};
+use crate::engine::matrix::Matrix;
 use crate::engine::team::from_both_ends;
 use crate::engine::tier::Tier;
 use rug::integer::Order;
@@ -12,7 +13,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 /// Below this many rows, cutting into limbs and carrying cost more than the product saves.
-const FEWEST_ROWS: usize = 12;
+pub const FEWEST_ROWS: usize = 12;
 
 /// With more pairs of planes than this, GMP's 64-bit limbs win back the cost of its calls.
 const MOST_PLANE_PAIRS: usize = 160;
@@ -54,11 +55,10 @@ impl Limbs {
     /// Of the matrix with these entries, or `None` where GMP would be faster.
     pub fn of(left: Left, right: &[Integer], columns: usize, threads: usize) -> Option<Self> {
         let cut = Cut::of(left, right, columns, threads)?;
-        let mut wide = Matrix::zeros(left.columns(), columns * cut.right_planes);
-        let target = wide.at_mut(0, 0);
-        let strips = target.data.chunks_mut(SPLIT_ROWS * target.stride).zip(right.chunks(SPLIT_ROWS * columns));
-        from_both_ends(threads, strips, |(strip, numbers)| {
-            for (row, numbers) in strip.chunks_mut(target.stride).zip(numbers.chunks(columns)) {
+        let mut wide = Matrix::zeros(left.shape()[1], columns * cut.right_planes);
+        from_both_ends(threads, wide.strips(SPLIT_ROWS), |(rows, strip)| {
+            for (row, numbers) in strip.data.chunks_mut(strip.stride).zip(right[rows.start * columns..].chunks(columns))
+            {
                 for (limbs, x) in row.chunks_mut(cut.right_planes).zip(numbers) {
                     cut.split(x.as_limbs(), x.is_negative(), limbs.iter_mut());
                 }
@@ -69,7 +69,7 @@ impl Limbs {
 
     /// Writes `left` times this factor over `entries`, whose memory is used again.
     pub fn multiply(&self, left: Left, entries: &mut [Integer], tier: &mut dyn Tier) {
-        let (Self { cut, wide }, level, columns) = (self, tier.cpu_level(), entries.len() / left.rows());
+        let (Self { cut, wide }, level, columns) = (self, tier.cpu_level(), entries.len() / left.shape()[0]);
         let most = if level.is_some() { STRIP_ROWS } else { DEVICE_ENTRIES / wide.columns() };
         let height = most.div_ceil(cut.left_planes).max(1);
         let threads = if level.is_some() { tier.threads() } else { 1 };
@@ -93,24 +93,38 @@ impl Limbs {
     }
 }
 
+/// The integers that these planes stand for.
+pub fn joined(planes: &Planes, threads: usize) -> IntMatrix {
+    let size = planes.size();
+    let cut = Cut { limb_bits: room(size) / 2, left_planes: planes.count(), right_planes: 1 };
+    let mut entries = vec![Integer::new(); size * size];
+    from_both_ends(threads, entries.chunks_mut(SPLIT_ROWS * size).enumerate(), |(strip, entries)| {
+        let mut narrow = Matrix::default();
+        cut.split_rows(
+            Left::Planes(planes),
+            strip * SPLIT_ROWS..strip * SPLIT_ROWS + entries.len() / size,
+            &mut narrow,
+        );
+        cut.join(&narrow, size, entries);
+    });
+    IntMatrix::new(size, entries)
+}
+
 impl Cut {
     fn of(left: Left, right: &[Integer], columns: usize, threads: usize) -> Option<Self> {
-        let inner = left.columns();
+        let [rows, inner] = left.shape();
         if inner < if columns < FEWEST_ROWS { FEWEST_ROWS_FOR_LONG } else { FEWEST_ROWS } || columns == 0 {
             return None;
         }
-        // A sum of `inner` products of two limbs must stay below 2⁵³.
-        let room = 53 - inner.next_power_of_two().ilog2();
-        let left_bits = left.bits(threads).max(1) as usize;
+        let room = room(inner);
+        let left_bits = left.bits(threads).max(1);
         let right_bits = longest(right, threads).max(1) as usize;
         let half = room / 2;
         let left_planes = left_bits.div_ceil(half as usize);
         let limb_bits = if left_planes == 1 { room - left_bits as u32 } else { half };
         let right_planes = right_bits.div_ceil(limb_bits as usize);
         let pays = if columns < FEWEST_ROWS {
-            left.rows() >= FEWEST_ROWS
-                && left_planes <= MOST_LEFT_PLANES
-                && right.len() * right_planes <= MOST_RIGHT_LIMBS
+            rows >= FEWEST_ROWS && left_planes <= MOST_LEFT_PLANES && right.len() * right_planes <= MOST_RIGHT_LIMBS
         } else {
             left_planes * right_planes <= MOST_PLANE_PAIRS
         };
@@ -134,7 +148,7 @@ impl Cut {
 
     /// Writes the planes of these rows, those of each row one below another.
     fn split_rows(self, left: Left, rows: Range<usize>, narrow: &mut Matrix) {
-        narrow.reshape(rows.len() * self.left_planes, left.columns());
+        narrow.reshape(rows.len() * self.left_planes, left.shape()[1]);
         for (place, i) in rows.enumerate() {
             let planes = narrow.at_mut(place * self.left_planes, 0);
             match left {
@@ -144,20 +158,9 @@ impl Cut {
                         self.split(x.as_limbs(), x.is_negative(), planes.map(|plane| &mut plane[0]));
                     }
                 }
-                Left::Doubles(matrix, _) => self.split_doubles(matrix.row(i), planes),
-            }
-        }
-    }
-
-    /// By rounding, which vectorises. No limb is above 2^limb_bits, and those of the right factor are below it.
-    fn split_doubles(self, row: &[f64], mut planes: BlockMut) {
-        let (base, reciprocal) = (power_of_two(self.limb_bits.into()), power_of_two(-i64::from(self.limb_bits)));
-        planes.row_mut(0, row.len()).copy_from_slice(row);
-        for _ in 1..self.left_planes {
-            let mut plane = planes.take_rows(1);
-            for (low, high) in plane.row_mut(0, row.len()).iter_mut().zip(planes.row_mut(0, row.len())) {
-                *high = nearest(*low * reciprocal);
-                *low -= *high * base;
+                Left::Planes(matrix) => matrix.write_row(i, self.left_planes, planes),
+                // A limb may be the base itself here, but those of the right factor are below it.
+                Left::Doubles(matrix, _) => planes::split(matrix.row(i), self.limb_bits, self.left_planes, planes),
             }
         }
     }

@@ -3,6 +3,10 @@
 pub mod bits;
 mod limbs;
 pub mod modular;
+mod planes;
+mod transform;
+
+pub use transform::{Left, Transform};
 
 use super::matrix::Matrix;
 use super::team::from_both_ends;
@@ -56,7 +60,7 @@ impl IntMatrix {
 
     /// From a matrix of integers below 2⁵³.
     pub fn from_doubles(matrix: &Matrix) -> Self {
-        Left::Doubles(matrix, 0.0).to_exact(1)
+        Self::from_fn(matrix.rows(), matrix.columns(), |i, j| roomy(matrix[(i, j)] as i64))
     }
 
     pub fn rows(&self) -> usize {
@@ -120,13 +124,13 @@ impl IntMatrix {
 
     /// Multiplies the rows from `start` on by the square `left`, as many of them as it has.
     pub fn transform(&mut self, start: usize, left: Left, tier: &mut dyn Tier) {
-        let rows = &mut self.entries[start * self.columns..][..left.columns() * self.columns];
+        let rows = &mut self.entries[start * self.columns..][..left.shape()[1] * self.columns];
         if let Some(limbs) = Limbs::of(left, rows, self.columns, tier.threads()) {
             return limbs.multiply(left, rows, tier);
         }
         let mut product = match left {
             Left::Exact(left) => left.times_entries(rows, self.columns, tier),
-            Left::Doubles(left, _) => Self::from_doubles(left).times_entries(rows, self.columns, tier),
+            _ => left.to_exact(tier.threads()).times_entries(rows, self.columns, tier),
         };
         rows.swap_with_slice(&mut product.entries);
     }
@@ -161,44 +165,4 @@ fn roomy(value: i64) -> Integer {
         integer.assign(value);
     }
     integer
-}
-
-/// The left factor of an exact product.
-#[derive(Clone, Copy)]
-pub enum Left<'a> {
-    Exact(&'a IntMatrix),
-    /// Integers below 2⁵³, and the largest of them.
-    Doubles(&'a Matrix, f64),
-}
-
-impl Left<'_> {
-    pub fn to_exact(self, threads: usize) -> IntMatrix {
-        match self {
-            Left::Exact(matrix) => matrix.clone(),
-            Left::Doubles(matrix, _) => {
-                IntMatrix::from_rows(matrix.rows(), matrix.columns(), threads, |i, j| roomy(matrix[(i, j)] as i64))
-            }
-        }
-    }
-
-    fn rows(self) -> usize {
-        match self {
-            Left::Exact(matrix) => matrix.rows(),
-            Left::Doubles(matrix, _) => matrix.rows(),
-        }
-    }
-
-    fn columns(self) -> usize {
-        match self {
-            Left::Exact(matrix) => matrix.columns(),
-            Left::Doubles(matrix, _) => matrix.columns(),
-        }
-    }
-
-    fn bits(self, threads: usize) -> i64 {
-        match self {
-            Left::Exact(matrix) => longest(&matrix.entries, threads),
-            Left::Doubles(_, largest) => i64::from(u64::BITS - (largest as u64).leading_zeros()),
-        }
-    }
 }

@@ -56,7 +56,7 @@ fn feed_layers(data: &IntMatrix, mut state: Snapshot, level: Level, threads: usi
     let (mut factor, images) = true_factor(&state, data);
     let (mut tier, mut feed, mut step) = (CpuTier::new(level, threads), Feed::default(), Matrix::default());
     let bits = tier.largest_supply(data.rows()) / data.columns() as i64;
-    feed.read(level, &factor, &images, None, 6 * bits, |k| state.weights.equations[k]);
+    feed.read((level, threads), &factor, &images, None, 6 * bits, |k| state.weights.equations[k]);
     for _ in 0..5 {
         let mut visits = [0; 40];
         let visit = chore(visits.iter_mut(), |count| *count += 1);
@@ -106,7 +106,7 @@ fn a_supply_is_declined_where_y_lies_beyond_the_head() {
     let state = Snapshot { basis: IntMatrix::identity(size), weights: Weights::initial(&data) };
     let (mut factor, images) = true_factor(&state, &data);
     let (before, mut feed) = (factor.clone(), Feed::default());
-    feed.read(level, &factor, &images, None, 50, |k| state.weights.equations[k]);
+    feed.read((level, 1), &factor, &images, None, 50, |k| state.weights.equations[k]);
     let fed =
         CpuTier::new(level, 1).fed_pass(&mut factor, STRENGTH, feed.supply(50), &|_| false, &mut Matrix::default());
     assert!(fed.unwrap().is_none() && difference(&factor, &before) == 0.0);
