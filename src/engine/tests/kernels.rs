@@ -1,7 +1,7 @@
 //! Every SIMD level against plain arithmetic and against the scalar level.
 
 use super::support::{Random, trials};
-use super::{gram_error, levels, random_factor, random_matrix};
+use super::{gram_error, levels, on_threads, random_factor, random_matrix};
 use crate::engine::cpu::simd::Level;
 use crate::engine::cpu::{CpuTier, integers};
 use crate::engine::exact::modular::Prime;
@@ -23,6 +23,20 @@ fn products_are_exact_on_every_level() {
             CpuTier::new(level, 1).multiply(&left, &right, &mut product);
             assert!(IntMatrix::from_doubles(&product) == expected, "{level:?} at {rows}×{inner}×{columns}");
         }
+    }
+}
+
+#[test]
+fn a_product_shared_out_is_the_same_to_the_last_bit() {
+    let mut random = Random(7);
+    let (left, right) = (random_factor(&mut random, 107).mu, random_matrix(&mut random, 107, 83, 1 << 50));
+    for level in levels() {
+        let [alone, shared] = [1, 3].map(|threads| {
+            let mut product = Matrix::default();
+            on_threads(threads, || CpuTier::new(level, threads).multiply(&left, &right, &mut product));
+            product
+        });
+        assert!(alone.row(0) == right.row(0) && (0..107).all(|i| alone.row(i) == shared.row(i)), "{level:?}");
     }
 }
 

@@ -8,15 +8,21 @@ mod race;
 mod supply;
 #[path = "../../../tests/support/mod.rs"]
 pub mod support;
+mod transforms;
 
 use super::cpu::simd::Level;
 use super::matrix::Matrix;
+use super::team::lead;
 use super::tier::Factor;
 use support::Random;
 
 /// Those of this processor, and the shapes of the others in plain code.
 fn levels() -> Vec<Level> {
     [Level::available(), vec![Level::TwoLanes, Level::EightLanes]].concat()
+}
+
+fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    lead(&rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap(), work)
 }
 
 pub fn random_matrix(random: &mut Random, rows: usize, columns: usize, height: i64) -> Matrix {

@@ -1,7 +1,7 @@
 //! Layers that take a supply, against the factor of the exact basis that they lead to.
 
-use super::levels;
 use super::support::Random;
+use super::{levels, on_threads};
 use crate::engine::cpu::CpuTier;
 use crate::engine::cpu::simd::Level;
 use crate::engine::exact::modular::Prime;
@@ -12,7 +12,7 @@ use crate::engine::matrix::Matrix;
 use crate::engine::multilevel::Multilevel;
 use crate::engine::rebuild::{Rung, rebuild};
 use crate::engine::stream::Frame;
-use crate::engine::team::{chore, lead};
+use crate::engine::team::chore;
 use crate::engine::tier::{Factor, Strength, Tier};
 use crate::engine::watch::{Snapshot, Unwatched};
 
@@ -91,12 +91,31 @@ fn fed_layers_are_the_same_on_any_count_of_threads() {
     let (data, state) = reduced(131, 1);
     let alone = feed_layers(&data, state.clone(), Level::chosen(), 1);
     for threads in [2, 3, 5] {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        assert!(
-            lead(&pool, || feed_layers(&data, state.clone(), Level::chosen(), threads)) == alone,
-            "{threads} threads"
-        );
+        let shared = on_threads(threads, || feed_layers(&data, state.clone(), Level::chosen(), threads));
+        assert!(shared == alone, "{threads} threads");
     }
+}
+
+#[test]
+fn y_that_follows_a_step_is_the_y_read_after_it() {
+    let ((data, state), level) = (reduced(60, 2), Level::chosen());
+    let ((mut factor, mut images), tier) = (true_factor(&state, &data), &mut CpuTier::new(level, 1));
+    let read = |factor: &Factor, images: &Images| {
+        let mut feed = Feed::default();
+        feed.read((level, 1), factor, images, None, 100, |k| state.weights.equations[k]);
+        feed
+    };
+    let difference = |a: &mut Feed, b: &mut Feed| {
+        let (a, b) = (a.supply(1).leading, b.supply(1).leading);
+        (0..2).flat_map(|k| a.row(k).iter().zip(b.row(k))).map(|(a, b)| (a / b - 1.0).abs()).fold(0.0, f64::max)
+    };
+    let (mut followed, mut step) = (read(&factor, &images), Matrix::default());
+    tier.pass(&mut factor, Strength { delta: 0.99, depth: 0 }, &mut step).unwrap();
+    images.values.transform(0, Left::Exact(&IntMatrix::from_doubles(&step)), tier);
+    let mut after = read(&factor, &images);
+    assert!(difference(&mut followed, &mut after) > 0.1);
+    followed.follow(level, &step);
+    assert!(difference(&mut followed, &mut after) < 1e-12);
 }
 
 #[test]
