@@ -43,10 +43,10 @@ pub fn shortest_lengths(
     tier: &mut dyn Tier,
     watch: &mut dyn Watch,
 ) -> Option<Vec<Length>> {
-    let (mut rows, mut exponents) = leading_bits(weighted);
+    let (mut rows, mut exponents) = leading_bits(weighted, tier.threads());
     let mut exact: Option<[Columns; 2]> = None;
     for refinements in 0.. {
-        let mixer = invert(level, &orthogonalise(level, rows.clone(), Vec::new()).mu);
+        let mixer = invert(level, &orthogonalise(level, tier.threads(), rows.clone(), Vec::new()).mu);
         let (quality, norms) = certify(level, &mixer, &rows);
         // One refinement takes a fraction of a second even for large bases, so it is always allowed.
         if quality >= SHARP || refinements == MOST_REFINEMENTS || (refinements > 0 && watch.interrupted()) {
@@ -63,7 +63,7 @@ pub fn shortest_lengths(
 
 /// The same for rows in doubles that are right to an ulp or two; `None` unless they are well reduced.
 pub fn shortest_lengths_of(level: Level, rows: Matrix) -> Option<Vec<Length>> {
-    let mixer = invert(level, &orthogonalise(level, rows.clone(), Vec::new()).mu);
+    let mixer = invert(level, &orthogonalise(level, 1, rows.clone(), Vec::new()).mu);
     let (quality, norms) = certify(level, &mixer, &rows);
     (quality >= SHARP).then(|| least_from_each(&norms, quality, std::iter::repeat(0)))
 }

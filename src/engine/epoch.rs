@@ -29,13 +29,13 @@ pub struct Epoch<'a> {
     buffers: &'a mut Buffers,
     /// The largest entry of the gathered transform; `None` while that is the identity.
     largest: Option<f64>,
-    /// Whether a step is waiting.
-    is_behind: bool,
+    /// The largest row sum of the step that is waiting, if one is.
+    waiting_sum: Option<f64>,
 }
 
 impl<'a> Epoch<'a> {
     pub fn new(levels: Levels, level: Level, tier: &'a mut dyn Tier, buffers: &'a mut Buffers) -> Self {
-        Self { levels, tier, level, buffers, largest: None, is_behind: false }
+        Self { levels, tier, level, buffers, largest: None, waiting_sum: None }
     }
 
     /// The transform that the levels have not absorbed yet, and its largest entry. After a fed pass,
@@ -46,13 +46,13 @@ impl<'a> Epoch<'a> {
 
     /// The step of a fed pass, until it is gathered.
     pub fn waiting(&self) -> Option<&Matrix> {
-        self.is_behind.then_some(&self.buffers.waiting)
+        self.waiting_sum.map(|_| &self.buffers.waiting)
     }
 
     pub fn pass(&mut self, factor: &mut Factor, strength: Strength) -> Result<Pass, Fault> {
         self.catch_up();
         let pass = self.tier.pass(factor, strength, &mut self.buffers.step)?;
-        self.accept(factor)?;
+        self.accept(factor, self.level.largest_row_sum(&self.buffers.step))?;
         self.catch_up();
         Ok(pass)
     }
@@ -62,7 +62,7 @@ impl<'a> Epoch<'a> {
     pub fn fed_pass(&mut self, factor: &mut Factor, strength: Strength, supply: Supply) -> Result<Option<Fed>, Fault> {
         let level = self.level;
         let Buffers { gathered, step, waiting, product, row_ends } = &mut *self.buffers;
-        let gathers = self.is_behind && self.largest.is_some_and(|largest| stays_exact(level, waiting, largest));
+        let gathers = self.waiting_sum.zip(self.largest).is_some_and(|(sum, largest)| stays_exact(sum, largest));
         let panels = gathers.then(|| {
             product.reshape(gathered.rows(), gathered.columns());
             without_zeros(waiting, gathered, row_ends).panels(level, product.at_mut(0, 0))
@@ -76,28 +76,26 @@ impl<'a> Epoch<'a> {
         drop(gather);
         if gathers {
             std::mem::swap(gathered, product);
-            (self.largest, self.is_behind) = (Some(f64::from_bits(largest.into_inner())), false);
+            (self.largest, self.waiting_sum) = (Some(f64::from_bits(largest.into_inner())), None);
         }
         self.catch_up();
-        self.accept(factor).map(|()| Some(fed))
+        self.accept(factor, fed.row_sum).map(|()| Some(fed))
     }
 
     /// Makes the step that has led to `factor` the waiting one.
-    fn accept(&mut self, factor: &Factor) -> Result<(), Fault> {
+    fn accept(&mut self, factor: &Factor, row_sum: f64) -> Result<(), Fault> {
         if !factor.squares.iter().all(|square| square.is_normal()) {
             return Err(Fault::Precision);
         }
         std::mem::swap(&mut self.buffers.step, &mut self.buffers.waiting);
-        self.is_behind = true;
+        self.waiting_sum = Some(row_sum);
         Ok(())
     }
 
     /// Gathers the step that is waiting.
     pub fn catch_up(&mut self) {
-        if !std::mem::take(&mut self.is_behind) {
-            return;
-        }
-        if self.largest.is_some_and(|largest| !stays_exact(self.level, &self.buffers.waiting, largest)) {
+        let Some(row_sum) = self.waiting_sum.take() else { return };
+        if self.largest.is_some_and(|largest| !stays_exact(row_sum, largest)) {
             self.flush();
         }
         let Buffers { gathered, waiting, product, .. } = &mut *self.buffers;
@@ -142,7 +140,7 @@ fn vouch(transform: &IntMatrix, tier: &mut dyn Tier) -> Result<(), Fault> {
     if tier.vouches_for(transform) { Ok(()) } else { Err(Fault::Precision) }
 }
 
-/// Whether `step` times a matrix with this largest entry is exact. Half the limit allows for the bound's own rounding.
-fn stays_exact(level: Level, step: &Matrix, largest: f64) -> bool {
-    largest * level.largest_row_sum(step) < EXACT_LIMIT / 2.0
+/// Whether a step times a matrix is exact. Half the limit allows for the bound's own rounding.
+fn stays_exact(row_sum: f64, largest: f64) -> bool {
+    row_sum * largest < EXACT_LIMIT / 2.0
 }

@@ -111,12 +111,14 @@ impl Feed {
     }
 
     /// Takes what was read for supplies through the step of a fed pass, which was checked to be small enough.
-    pub fn follow(&mut self, level: Level, step: &Matrix) {
+    pub fn follow(&mut self, (level, threads): (Level, usize), step: &Matrix) {
         let (size, Digits { matrix, places }) = (step.rows(), &mut self.digits);
         self.sums.reshape(size, places.columns());
-        Product::new(step.at(0, 0), matrix.at(0, 0), [size, size, places.columns()])
-            .write(level, self.sums.at_mut(0, 0));
-        (0..size).for_each(|i| places.carry(self.sums.row_mut(i)));
+        from_both_ends(threads, self.sums.strips(STRIP_ROWS), |(rows, mut sums)| {
+            Product::new(step.at(rows.start, 0), matrix.at(0, 0), [rows.len(), size, places.columns()])
+                .write(level, sums.at_mut(0, 0));
+            (0..rows.len()).for_each(|i| places.carry(sums.row_mut(i, places.columns())));
+        });
         std::mem::swap(matrix, &mut self.sums);
         self.evaluate();
     }

@@ -55,6 +55,11 @@ pub struct BlockMut<'a> {
     pub stride: usize,
 }
 
+/// Runs of rows, each with its range.
+pub trait Strips<'a>: DoubleEndedIterator<Item = (Range<usize>, BlockMut<'a>)> + ExactSizeIterator + Send {}
+
+impl<'a, T: DoubleEndedIterator<Item = (Range<usize>, BlockMut<'a>)> + ExactSizeIterator + Send> Strips<'a> for T {}
+
 impl Matrix {
     pub fn zeros(rows: usize, columns: usize) -> Self {
         let mut matrix = Self::default();
@@ -129,10 +134,9 @@ impl Matrix {
     }
 
     /// Its rows, `height` at a time.
-    pub fn strips(&mut self, height: usize) -> impl DoubleEndedIterator<Item = (Range<usize>, BlockMut<'_>)> + Send {
-        let (rows, BlockMut { data, stride }) = (self.rows, self.at_mut(0, 0));
-        let strips = data[..rows * stride].chunks_mut(height * stride).enumerate();
-        strips.map(move |(k, data)| (k * height..rows.min((k + 1) * height), BlockMut { data, stride }))
+    pub fn strips(&mut self, height: usize) -> impl Strips<'_> {
+        let rows = self.rows;
+        self.at_mut(0, 0).strips(rows, height)
     }
 }
 
@@ -201,6 +205,22 @@ impl<'a> BlockMut<'a> {
         let (top, bottom) = BlockMut { data: std::mem::take(&mut self.data), stride: self.stride }.split(rows);
         *self = bottom;
         top
+    }
+
+    /// Its first `rows` rows, `height` at a time.
+    pub fn strips(self, rows: usize, height: usize) -> impl Strips<'a> {
+        let Self { data, stride } = self.split(rows).0;
+        let strips = data.chunks_mut(height * stride).enumerate();
+        strips.map(move |(k, data)| (k * height..rows.min((k + 1) * height), BlockMut { data, stride }))
+    }
+
+    /// [`Self::copy_from`], over entries that another thread has read. One write to each line comes first,
+    /// so that many lines are fetched at once. Measured: that takes a quarter of the time.
+    pub fn take_over_from(&mut self, source: Block, rows: usize, columns: usize) {
+        for i in 0..rows {
+            self.row_mut(i, padded(columns)).as_chunks_mut::<LINE>().0.iter_mut().for_each(|line| line[0] = 0.0);
+        }
+        std::hint::black_box(self).copy_from(source, rows, columns);
     }
 
     /// Copies whole lines: `columns` is rounded up.

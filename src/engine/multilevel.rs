@@ -263,7 +263,13 @@ impl<'a> Multilevel<'a> {
 
     fn rebuild(&mut self, watch: &mut dyn Watch) -> Result<Orthogonal, Fault> {
         let lowest = (self.pace.care().map_or(Rung::Multiple, |care| care.rung), self.pace.has_faulted());
-        let (layout, rung) = rebuild(self.level, lowest, (&mut self.basis, &mut self.images), &self.weights, watch)?;
+        let (layout, rung) = rebuild(
+            (self.level, self.tier.threads()),
+            lowest,
+            (&mut self.basis, &mut self.images),
+            &self.weights,
+            watch,
+        )?;
         self.tally.rebuilds[rung as usize] += 1;
         Ok(layout)
     }

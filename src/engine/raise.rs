@@ -2,11 +2,13 @@
 //! update, with no rebuild.
 
 use super::cpu::simd::Level;
-use super::matrix::power_of_two;
+use super::feed::rough_log2;
+use super::matrix::{Matrix, power_of_two};
 use super::tier::Factor;
 
 #[derive(Default)]
 pub struct Raiser {
+    /// For each column, one for each equation.
     steps: Vec<Step>,
 }
 
@@ -18,59 +20,129 @@ struct Step {
     gain: f64,
 }
 
+/// An update goes through the first `rows` rows, and leaves the first `kept` columns and squares as they are.
+#[derive(Clone, Copy)]
+struct Extent {
+    rows: usize,
+    kept: usize,
+}
+
+struct Raised {
+    drift: f64,
+    /// The bits by which the volume of those rows grows.
+    growth: f64,
+}
+
 impl Raiser {
     /// Raises the weight of the equation with this weighted `y` by `bits`, and returns the factor's drift.
     ///
     /// N²·yG⁻¹yᵀ cannot pass 1, since the Gram matrix G includes N²·yᵀy. The drift is by how much it
     /// does: about the square of the relative error that the last passes left in the factor.
     pub fn raise(&mut self, level: Level, factor: &mut Factor, y: &[f64], bits: i64) -> f64 {
+        self.update(level, factor, [y], bits, Extent { rows: factor.size(), kept: 0 }).drift
+    }
+
+    /// The same for the one or two equations in `ys`, except in the first `kept` columns and squares.
+    pub fn raise_beyond(&mut self, level: Level, factor: &mut Factor, ys: &Matrix, bits: i64, kept: usize) -> f64 {
+        self.update_all(level, factor, ys, bits, Extent { rows: factor.size(), kept }).drift
+    }
+
+    /// The bits that raising those equations would add to the volume of the first `rows` rows. Nothing changes.
+    pub fn growth(&mut self, level: Level, factor: &mut Factor, ys: &Matrix, bits: i64, rows: usize) -> f64 {
+        self.update_all(level, factor, ys, bits, Extent { rows, kept: rows }).growth
+    }
+
+    fn update_all(&mut self, level: Level, factor: &mut Factor, ys: &Matrix, bits: i64, extent: Extent) -> Raised {
+        match ys.rows() {
+            1 => self.update(level, factor, [ys.row(0)], bits, extent),
+            2 => self.update(level, factor, [ys.row(0), ys.row(1)], bits, extent),
+            _ => unreachable!("a supply is for one or two equations"),
+        }
+    }
+
+    fn update<const EQUATIONS: usize>(
+        &mut self,
+        level: Level,
+        factor: &mut Factor,
+        ys: [&[f64]; EQUATIONS],
+        bits: i64,
+        Extent { rows: size, kept }: Extent,
+    ) -> Raised {
         /// Rows updated together, so that their chains of dependent operations overlap.
         const TOGETHER: usize = 4;
-        let size = factor.size();
-        self.steps.resize(size, Step::default());
-        let steps = &mut self.steps;
-        let (mut excess, mut share) = (power_of_two(2 * bits) - 1.0, 0.0);
+        self.steps.resize(size * EQUATIONS, Step::default());
+        let (steps, whole) = (self.steps.as_chunks_mut::<EQUATIONS>().0, power_of_two(2 * bits) - 1.0);
+        let (mut excesses, mut shares) = ([whole; EQUATIONS], [0.0; EQUATIONS]);
         level.dispatch(
             #[inline(always)]
             || {
                 for first in (0..size).step_by(TOGETHER) {
                     let count = TOGETHER.min(size - first);
-                    let mut rests = [0.0; TOGETHER];
-                    rests[..count].copy_from_slice(&y[first..first + count]);
-                    let block = factor.mu.at_mut(first, 0);
-                    let mut done = 0;
-                    if count == TOGETHER {
+                    let mut rests: [_; TOGETHER] = std::array::from_fn(|i| ys.map(|y| y[first + i.min(count - 1)]));
+                    let done = if count == TOGETHER { first } else { 0 };
+                    if done > 0 {
+                        let block = factor.mu.at_mut(first, 0);
                         let mut rows = block.data.chunks_mut(block.stride);
-                        let mut rows: [&mut [f64]; TOGETHER] =
-                            std::array::from_fn(|_| &mut rows.next().unwrap_or_default()[..first]);
-                        for (j, step) in steps[..first].iter().enumerate() {
-                            for (row, rest) in rows.iter_mut().zip(&mut rests) {
-                                step.apply(&mut row[j], rest);
-                            }
-                        }
-                        done = first;
+                        let rows = std::array::from_fn(|_| &mut rows.next().unwrap_or_default()[..done]);
+                        apply(&steps[..done], kept, rows, &mut rests);
                     }
-                    for (i, mut rest) in (first..first + count).zip(rests) {
-                        for (entry, step) in factor.mu.row_mut(i)[done..i].iter_mut().zip(&steps[done..]) {
-                            step.apply(entry, &mut rest);
+                    for (i, rests) in (first..first + count).zip(rests) {
+                        let mut rests = [rests];
+                        apply(
+                            &steps[done..i],
+                            kept.saturating_sub(done),
+                            [&mut factor.mu.row_mut(i)[done..i]],
+                            &mut rests,
+                        );
+                        let mut square = factor.squares[i];
+                        for (k, rest) in rests[0].into_iter().enumerate() {
+                            shares[k] += rest * rest / square;
+                            let grown = square + excesses[k] * rest * rest;
+                            steps[i][k] =
+                                Step { component: rest, keep: square / grown, gain: excesses[k] * rest / grown };
+                            (square, excesses[k]) = (grown, excesses[k] * steps[i][k].keep);
                         }
-                        let square = &mut factor.squares[i];
-                        share += rest * rest / *square;
-                        let grown = *square + excess * rest * rest;
-                        steps[i] = Step { component: rest, keep: *square / grown, gain: excess * rest / grown };
-                        (*square, excess) = (grown, excess * steps[i].keep);
+                        if i >= kept {
+                            factor.squares[i] = square;
+                        }
                     }
                 }
             },
         );
-        if share.is_nan() { f64::INFINITY } else { share - 1.0 }
+        let drifts = shares.map(|share| if share.is_nan() { f64::INFINITY } else { share - 1.0 });
+        Raised {
+            drift: drifts.into_iter().fold(f64::NEG_INFINITY, f64::max),
+            growth: excesses.iter().map(|excess| rough_log2(whole / excess) / 2.0).sum(),
+        }
     }
 }
 
-impl Step {
-    /// Gentleman's form of the update, which stays accurate however much the square grows.
-    #[inline(always)]
-    fn apply(self, entry: &mut f64, rest: &mut f64) {
-        (*entry, *rest) = (self.keep * *entry + self.gain * *rest, *rest - self.component * *entry);
+/// Takes some rows through these columns, and writes all but the first `kept`.
+#[inline(always)]
+fn apply<const ROWS: usize, const EQUATIONS: usize>(
+    steps: &[[Step; EQUATIONS]],
+    kept: usize,
+    rows: [&mut [f64]; ROWS],
+    rests: &mut [[f64; EQUATIONS]; ROWS],
+) {
+    let (kept, mut rows) = (kept.min(steps.len()), rows.map(|row| &mut row[..steps.len()]));
+    for (j, steps) in steps[..kept].iter().enumerate() {
+        for (row, rests) in rows.iter().zip(&mut *rests) {
+            updated(row[j], steps, rests);
+        }
     }
+    for (j, steps) in steps.iter().enumerate().skip(kept) {
+        for (row, rests) in rows.iter_mut().zip(&mut *rests) {
+            row[j] = updated(row[j], steps, rests);
+        }
+    }
+}
+
+/// Gentleman's form of the update, which stays accurate however much the square grows.
+#[inline(always)]
+fn updated<const EQUATIONS: usize>(mut entry: f64, steps: &[Step; EQUATIONS], rests: &mut [f64; EQUATIONS]) -> f64 {
+    for (step, rest) in steps.iter().zip(rests) {
+        (entry, *rest) = (step.keep * entry + step.gain * *rest, *rest - step.component * entry);
+    }
+    entry
 }

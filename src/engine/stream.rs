@@ -256,7 +256,7 @@ impl Stream<'_> {
             );
             // That leaves the step to be gathered during the next pass, as usual.
             if let Some(step) = epoch.waiting() {
-                feed.follow(self.level, step);
+                feed.follow((self.level, epoch.tier.threads()), step);
             }
         }
     }

@@ -52,6 +52,8 @@ pub struct Fed {
     pub bits: i64,
     /// The factor's, before the pass.
     pub drift: f64,
+    /// The largest sum of |entries| along a row of the transform.
+    pub row_sum: f64,
 }
 
 /// Why a step was given up. The exact state is never touched by a step that fails.
@@ -119,7 +121,7 @@ impl Factor {
     /// Becomes the factor of these rows of `whole`, projected away from the earlier ones. They start on a line.
     pub fn copy_from(&mut self, whole: &Factor, rows: std::ops::Range<usize>) {
         self.mu.reshape(rows.len(), rows.len());
-        self.mu.at_mut(0, 0).copy_from(whole.mu.at(rows.start, rows.start), rows.len(), rows.len());
+        self.mu.at_mut(0, 0).take_over_from(whole.mu.at(rows.start, rows.start), rows.len(), rows.len());
         self.squares.clear();
         self.squares.extend_from_slice(&whole.squares[rows]);
     }

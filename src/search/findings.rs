@@ -77,7 +77,7 @@ impl<'a> Findings<'a> {
     pub fn examine(&mut self, weighted: Weighted, at_a_stop: bool) {
         let mut found = Vec::new();
         let mut residuals = Vec::with_capacity(self.equations.each.len());
-        let read = || leading_bits(weighted);
+        let read = || leading_bits(weighted, 1);
         let company = Company::new(self.equations, weighted.weights, &read);
         self.leading = 0;
         for i in 0..weighted.rows() {

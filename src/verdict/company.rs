@@ -74,7 +74,7 @@ impl<'a> Company<'a> {
         let [lengths, without_y] = [rows.columns(), self.equations.terms()].map(|columns| {
             let mut part = Matrix::zeros(size, columns);
             (0..size).for_each(|i| part.row_mut(i).copy_from_slice(&rows.row(i)[..columns]));
-            let factor = orthogonalise(Level::chosen(), part, exponents.clone());
+            let factor = orthogonalise(Level::chosen(), 1, part, exponents.clone());
             (0..size).map(|i| factor.length(i)).collect::<Vec<f64>>()
         });
         // Among true relations an equation stretches one direction, by √(1 + N²‖e‖²) at most.

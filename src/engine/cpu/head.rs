@@ -11,16 +11,12 @@ use super::reducer::{Job, Reducer};
 use super::simd::{Level, add_multiple};
 use super::sweep::MOST_ROWS;
 use crate::engine::digits::Digits;
-use crate::engine::feed::rough_log2;
 use crate::engine::matrix::{Matrix, padded, power_of_two};
 use crate::engine::raise::Raiser;
 use crate::engine::tier::{Factor, Fault, Pass, Supply};
 
 /// The most bits in a stage: what sweeps take at once, less the few by which the head's lengths fall.
 const STAGE_BITS: u64 = 28;
-
-/// Bits of the first stage that may go past the head, to the later rows.
-const LEAK_BITS: f64 = 6.0;
 
 /// With row sums beyond this the head's lengths are parting, as after a relation, and no further stage is made.
 const LARGEST_ROW_SUM: f64 = 65536.0;
@@ -29,8 +25,6 @@ const LARGEST_ROW_SUM: f64 = 65536.0;
 pub struct Head {
     /// The head before the feed.
     old: Factor,
-    /// The head raised by the first stage.
-    raised: Factor,
     stages: Vec<Stage>,
     /// How many of `stages` this layer has made.
     made: usize,
@@ -81,16 +75,9 @@ impl Head {
         self.stages().last().map_or(0, |stage| stage.bits)
     }
 
-    /// Takes a copy of the first `rows` rows, and says whether enough of y lies in them to feed them alone.
-    pub fn open(&mut self, level: Level, factor: &Factor, rows: usize, supply: &Supply) -> bool {
-        let (equations, bits) = (supply.leading.rows(), stage_bits(supply, 0));
+    /// Takes a copy of the first `rows` rows.
+    pub fn open(&mut self, factor: &Factor, rows: usize) {
         self.old.copy_from(factor, 0..rows);
-        self.raised.copy_from(factor, 0..rows);
-        for k in 0..equations {
-            self.raiser.raise(level, &mut self.raised, supply.leading.row(k), bits);
-        }
-        let growths = self.raised.squares.iter().zip(&self.old.squares).map(|(new, old)| rough_log2(new / old) / 2.0);
-        growths.sum::<f64>() > (bits * equations as i64) as f64 - LEAK_BITS
     }
 
     /// Feeds and reduces the head, into `factor` and `transform`.
@@ -103,9 +90,10 @@ impl Head {
         transform: &mut Matrix,
     ) -> Result<Pass, Fault> {
         let (rows, places) = (self.old.size(), supply.digits.places);
-        std::mem::swap(factor, &mut self.raised);
-        transform.reset_to_identity(rows);
         let (mut sweeps, mut bits) = (0, stage_bits(supply, 0));
+        factor.copy_from(&self.old, 0..rows);
+        self.raiser.raise_beyond(job.level, factor, supply.leading, bits, 0);
+        transform.reset_to_identity(rows);
         self.made = 0;
         loop {
             sweeps += reducer.settle(job, factor, transform)?.sweeps;
@@ -120,9 +108,7 @@ impl Head {
             if next == bits || row_sum > LARGEST_ROW_SUM {
                 break;
             }
-            for k in 0..places.equations {
-                self.raiser.raise(job.level, factor, self.leading.row(k), next - bits);
-            }
+            self.raiser.raise_beyond(job.level, factor, &self.leading, next - bits, 0);
             bits = next;
         }
         let units = self.old.squares.iter().map(|square| square.sqrt()).chain(std::iter::repeat(added_share(bits)));

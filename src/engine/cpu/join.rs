@@ -60,6 +60,11 @@ impl Joiner {
         }
         Ok(())
     }
+
+    /// Of the transform, after joining a fed layer of this many windows.
+    pub fn row_sum(&self, windows: usize) -> f64 {
+        self.seats[..windows].iter().map(|seats| seats.row_sum).fold(0.0, f64::max)
+    }
 }
 
 /// Some neighbouring windows.
@@ -78,7 +83,7 @@ fn join(job: Job, span: Span, seats: &mut [Seats], mut rows: Rows) -> Result<(),
     let (Job { level, threads, .. }, Span { parts, old, leader, wants_inverse }) = (job, span);
     if let [part] = parts {
         part.write_back(wants_inverse, old.columns(), &mut rows);
-        return leader.map_or(Ok(()), |leader| leader.carry_own(&mut rows));
+        return leader.map_or(Ok(()), |leader| leader.carry_own(&mut seats[0], &mut rows));
     }
     let (start, end) = (parts[0].rows.start, parts[parts.len() - 1].rows.end);
     let halfway = (1..parts.len()).min_by_key(|&k| (2 * parts[k].rows.start).abs_diff(start + end)).unwrap_or(1);
@@ -111,7 +116,7 @@ fn join(job: Job, span: Span, seats: &mut [Seats], mut rows: Rows) -> Result<(),
             Product::new(rows.inverse.at(first, middle), rows.inverse.at(0, start), [size, count, width])
                 .reaching(Reach::Lower { offset: first })
                 .write_shared(level, threads, corner.at_mut(0, start));
-            rows.inverse.at_mut(first, start).copy_from(corner.at(0, start), size, width);
+            rows.inverse.at_mut(first, start).take_over_from(corner.at(0, start), size, width);
         }
     }
     Ok(())

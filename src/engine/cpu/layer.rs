@@ -22,9 +22,10 @@ pub struct Layers {
     joiner: Joiner,
     head: Head,
     raiser: Raiser,
-    /// The columns of μ along the head, before the feed.
-    old_columns: Matrix,
 }
+
+/// Bits of the first stage that may go past the head, to the later rows.
+const LEAK_BITS: f64 = 6.0;
 
 /// Wider windows make fewer layers and dearer sweeps. Four of them are about the balance, and share out evenly.
 fn window_rows(size: usize) -> usize {
@@ -60,42 +61,41 @@ impl Layers {
     ) -> Result<Option<Fed>, Fault> {
         // A stage costs the square of the head's rows, so the half windows take more of the bits.
         let supply = Supply { bits: if self.offset { supply.bits } else { (2 * supply.bits + 2) / 3 }, ..supply };
-        if !self.head.open(job.level, factor, self.first_cut(factor.size()), &supply) {
+        let (rows, bits) = (self.first_cut(factor.size()), stage_bits(&supply, 0));
+        let growth = self.raiser.growth(job.level, factor, supply.leading, bits, rows);
+        if growth <= (bits * supply.leading.rows() as i64) as f64 - LEAK_BITS {
             return Ok(None);
         }
+        self.head.open(factor, rows);
         self.cut(factor.size());
-        let mut drift = Ok(0.0);
-        meanwhile(job.threads, || drift = self.make_fed(job, factor, supply, transform), chore);
-        let drift = drift?;
-        Ok(Some(Fed { pass: self.outcome(job, factor), bits: self.head.bits(), drift }))
+        let mut fed = Err(Fault::Precision);
+        meanwhile(job.threads, || fed = self.make_fed(job, factor, supply, transform), chore);
+        fed.map(Some)
     }
 
-    /// Once the head is open. Returns the factor's drift.
+    /// Once the head is open.
     fn make_fed(
         &mut self,
         job: Job,
         factor: &mut Factor,
         supply: Supply,
         transform: &mut Matrix,
-    ) -> Result<f64, Fault> {
-        let (size, rows, parts) = (factor.size(), self.head.size(), &mut self.parts[..self.cuts.len() - 1]);
+    ) -> Result<Fed, Fault> {
+        let (rows, parts) = (self.head.size(), &mut self.parts[..self.cuts.len() - 1]);
         let (first, later) = parts.split_at_mut(1);
         let (mut absorbed, mut reduced, mut drift) = (Ok(()), Ok(()), 0.0);
         let absorb = || absorbed = first[0].absorb(job.for_window(), &mut self.head, &supply);
         let reduce = || {
             // Beyond the head, the first stage changes the factor as much as all of them together.
-            self.old_columns.reshape(size, window_rows(size));
-            self.old_columns.at_mut(0, 0).copy_from(factor.mu.at(0, 0), size, rows);
-            let raise = |k| self.raiser.raise(job.level, factor, supply.leading.row(k), stage_bits(&supply, 0));
-            drift = (0..supply.leading.rows()).map(raise).fold(0.0, f64::max);
-            factor.mu.at_mut(0, 0).copy_from(self.old_columns.at(0, 0), size, rows);
+            drift = self.raiser.raise_beyond(job.level, factor, supply.leading, stage_bits(&supply, 0), rows);
             reduced = reduce_windows(job, factor, later);
         };
         // The head goes to the thread that will join the upper rows.
         both(job.threads, reduce, absorb);
         absorbed.and(reduced)?;
-        let feeding = Feeding { head: &self.head, digits: supply.digits };
-        self.joiner.join(job, parts, Some(feeding), factor, transform).map(|()| drift)
+        self.joiner.join(job, parts, Some(Feeding { head: &self.head, digits: supply.digits }), factor, transform)?;
+        let row_sum = self.joiner.row_sum(parts.len());
+        Ok(Fed { pass: self.outcome(job, factor), bits: self.head.bits(), drift, row_sum })
     }
 
     fn outcome(&mut self, job: Job, factor: &Factor) -> Pass {

@@ -52,6 +52,8 @@ pub struct Seats {
     /// Behind a head: the digits of y after a stage, and the old μ along the head with the new y after it.
     pub sums: Matrix,
     pub coordinates: Matrix,
+    /// In a fed layer, the largest sum of |entries| along its rows of the transform.
+    pub row_sum: f64,
 }
 
 /// One window of the lower half.

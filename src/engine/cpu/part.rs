@@ -90,10 +90,10 @@ impl Part {
     /// Fills its diagonal block of the join's matrices, which have this many columns.
     pub fn write_back(&self, wants_inverse: bool, columns: usize, rows: &mut Rows) {
         let (Range { start, end }, size) = (self.rows.clone(), self.rows.len());
-        rows.mu.at_mut(0, start).copy_from(self.factor.mu.at(0, 0), size, size);
-        rows.step.at_mut(0, start).copy_from(self.transform.at(0, 0), size, size);
+        rows.mu.at_mut(0, start).take_over_from(self.factor.mu.at(0, 0), size, size);
+        rows.step.at_mut(0, start).take_over_from(self.transform.at(0, 0), size, size);
         if wants_inverse {
-            rows.inverse.at_mut(0, start).copy_from(self.reducer.inverse().at(0, 0), size, size);
+            rows.inverse.at_mut(0, start).take_over_from(self.reducer.inverse().at(0, 0), size, size);
         }
         for i in 0..size {
             // Most are zero already, and a write would first have to take them from another thread's cache.

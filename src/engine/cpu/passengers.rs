@@ -23,9 +23,9 @@ pub struct Leader<'a> {
 
 impl Leader<'_> {
     /// Writes the digits of y for the head's own rows.
-    pub fn carry_own(self, rows: &mut Rows) -> Result<(), Fault> {
+    pub fn carry_own(self, seats: &mut Seats, rows: &mut Rows) -> Result<(), Fault> {
         let size = self.head.size();
-        self.check_reach(rows.step.at(0, 0), size, size)?;
+        seats.row_sum = self.check_reach(rows.step.at(0, 0), size, size)?;
         self.digits_through(rows.step.at(0, 0), size, 0..size).write(self.level, rows.digits.at_mut(0, 0));
         self.carry(size, rows);
         Ok(())
@@ -76,7 +76,7 @@ impl Leader<'_> {
     /// that transform the large quotients of the full reduction have cancelled, and their errors with them.
     pub fn conclude(self, Strip { window, seats, ref mut rows }: Strip, middle: usize) -> Result<(), Fault> {
         let size = window.len();
-        self.check_reach(rows.step.at(0, 0), size, window.end)?;
+        seats.row_sum = self.check_reach(rows.step.at(0, 0), size, window.end)?;
         self.digits_through(rows.step.at(0, 0), size, 0..middle).adding().write(self.level, rows.digits.at_mut(0, 0));
         self.locate(size, middle, seats, rows);
         self.rotate(size, rows.digits.at(0, 0), seats.coordinates.at_mut(0, 0), rows.mu.at_mut(0, 0));
@@ -104,10 +104,10 @@ impl Leader<'_> {
             .write(self.level, seats.coordinates.at_mut(0, 0));
     }
 
-    /// Passes only if the digits go exactly through these rows, and through the sum of two such.
-    fn check_reach(self, transform: Block, rows: usize, columns: usize) -> Result<(), Fault> {
-        let fits = 2.0 * self.level.largest_row_sum_in(transform, rows, columns) < self.digits.places.reach();
-        if fits { Ok(()) } else { Err(Fault::Precision) }
+    /// The largest row sum, if the digits go exactly through these rows and through the sum of two such.
+    fn check_reach(self, transform: Block, rows: usize, columns: usize) -> Result<f64, Fault> {
+        let row_sum = self.level.largest_row_sum_in(transform, rows, columns);
+        if 2.0 * row_sum < self.digits.places.reach() { Ok(row_sum) } else { Err(Fault::Precision) }
     }
 
     /// Completes the coordinates with the y that `sums` stands for, and turns them to the head's new directions.

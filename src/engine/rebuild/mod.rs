@@ -49,7 +49,7 @@ pub struct Orthogonal {
 /// Factors the basis on the lowest rung from `lowest` up whose result can be trusted. On the way it
 /// repairs, exactly, a basis that is too far from reduced for doubles; if `is_wary`, any loose rows.
 pub fn rebuild(
-    level: Level,
+    (level, threads): (Level, usize),
     (lowest, is_wary): (Rung, bool),
     (basis, images): (&mut IntMatrix, &mut Images),
     weights: &Weights,
@@ -63,8 +63,8 @@ pub fn rebuild(
         for round in 1..=most_rounds {
             let weighted = Weighted { basis, images, weights };
             let result = if rung == Rung::Double {
-                let (rows, exponents) = double::leading_bits(weighted);
-                double::orthogonalise(level, rows, exponents)
+                let (rows, exponents) = double::leading_bits(weighted, threads);
+                double::orthogonalise(level, threads, rows, exponents)
             } else {
                 wide::orthogonalise(level, weighted, watch)?
             };

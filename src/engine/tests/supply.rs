@@ -25,7 +25,7 @@ fn true_factor(state: &Snapshot, data: &IntMatrix) -> (Factor, Images) {
         (state.basis.clone(), Images::of(&state.basis, data, &[0; 2][..data.columns()], tier));
     let lowest = (Rung::DoubleDouble, false);
     let (layout, _) =
-        rebuild(Level::chosen(), lowest, (&mut basis, &mut images), &state.weights, &mut Unwatched).unwrap();
+        rebuild((Level::chosen(), 1), lowest, (&mut basis, &mut images), &state.weights, &mut Unwatched).unwrap();
     assert!(basis == state.basis);
     let Frame { mut factor, scale, .. } = Frame::of(&layout, 0..data.rows());
     factor.squares.iter_mut().for_each(|square| *square *= 4f64.powi(scale as i32));
@@ -64,6 +64,7 @@ fn feed_layers(data: &IntMatrix, mut state: Snapshot, level: Level, threads: usi
         drop(visit);
         let fed = fed.unwrap().unwrap();
         assert!(visits == [1; 40] && (bits / 2..=bits).contains(&fed.bits) && fed.drift < 1e-9);
+        assert_eq!(fed.row_sum, level.largest_row_sum(&step));
         let before = state.clone();
         state.basis.transform(0, Left::Exact(&IntMatrix::from_doubles(&step)), &mut tier);
         state.weights.equations.iter_mut().for_each(|weight| *weight += fed.bits);
@@ -114,7 +115,7 @@ fn y_that_follows_a_step_is_the_y_read_after_it() {
     images.values.transform(0, Left::Exact(&IntMatrix::from_doubles(&step)), tier);
     let mut after = read(&factor, &images);
     assert!(difference(&mut followed, &mut after) > 0.1);
-    followed.follow(level, &step);
+    followed.follow((level, 1), &step);
     assert!(difference(&mut followed, &mut after) < 1e-12);
 }
 
