@@ -28,11 +28,13 @@ fn is_called_away() -> bool {
     rayon::yield_now() == Some(rayon::Yield::Executed)
 }
 
-fn help_until(flag: &AtomicBool) {
+fn help_until(flag: &AtomicBool, mut chore: Option<Chore>) {
     let mut idle_since = Instant::now();
     while !flag.load(Ordering::Acquire) {
         if is_called_away() {
             idle_since = Instant::now();
+        } else if chore.is_some() {
+            (chore, idle_since) = (chore.filter(|chore| chore(End::Back)), Instant::now());
         } else if idle_since.elapsed() < SPIN_FOR {
             std::hint::spin_loop();
         } else if idle_since.elapsed() < ALERT_FOR {
@@ -49,7 +51,7 @@ pub fn lead<T: Send>(pool: &rayon::ThreadPool, work: impl FnOnce() -> T + Send) 
     let results = pool.broadcast(|_| {
         let first_come = work.lock().unwrap_or_else(PoisonError::into_inner).take();
         let Some(work) = first_come else {
-            help_until(&is_over);
+            help_until(&is_over, None);
             return None;
         };
         let _over = Raise(&is_over);
@@ -58,43 +60,75 @@ pub fn lead<T: Send>(pool: &rayon::ThreadPool, work: impl FnOnce() -> T + Send) 
     results.into_iter().flatten().next().expect("one thread of the pool takes the work")
 }
 
-/// Runs both, side by side if there are threads for it.
-pub fn both(threads: usize, first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
-    if threads < 2 {
-        first();
-        return second();
+/// Some threads, and what they turn to while one waits for another.
+#[derive(Clone, Copy)]
+pub struct Crew<'a> {
+    pub threads: usize,
+    chore: Option<Chore<'a>>,
+}
+
+impl Crew<'_> {
+    pub fn of(threads: usize) -> Self {
+        Self { threads, chore: None }
     }
-    let [is_taken, is_done] = [false; 2].map(AtomicBool::new);
-    let first = || {
-        first();
-        if is_taken.load(Ordering::Acquire) {
-            help_until(&is_done);
+
+    pub fn halves(self) -> [Self; 2] {
+        [self.threads / 2, self.threads - self.threads / 2].map(|threads| Self { threads, ..self })
+    }
+
+    /// Runs both, side by side if there are threads for it. `first` stays on this thread.
+    pub fn both(self, first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
+        if self.threads < 2 {
+            first();
+            return second();
         }
-    };
-    rayon::join(first, || {
-        is_taken.store(true, Ordering::Release);
-        let _done = Raise(&is_done);
-        second();
-    });
-}
-
-fn on_all(threads: usize, work: &(impl Fn() + Sync)) {
-    if threads < 2 {
-        work()
-    } else {
-        both(threads, || on_all(threads / 2, work), || on_all(threads - threads / 2, work))
+        let [is_taken, is_done] = [false; 2].map(AtomicBool::new);
+        let first = || {
+            first();
+            if is_taken.load(Ordering::Acquire) {
+                help_until(&is_done, self.chore);
+            }
+        };
+        rayon::join(first, || {
+            is_taken.store(true, Ordering::Release);
+            let _done = Raise(&is_done);
+            second();
+        });
     }
-}
 
-/// Each thread takes the next item when it is free, so the dearest should come first.
-pub fn each<T: Send>(threads: usize, items: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
-    if threads < 2 {
-        return items.for_each(work);
+    fn on_all(self, work: &(impl Fn() + Sync)) {
+        let [some, others] = self.halves();
+        if self.threads < 2 { work() } else { self.both(|| some.on_all(work), || others.on_all(work)) }
     }
-    let items = Mutex::new(items);
-    on_all(threads, &|| {
-        std::iter::from_fn(|| items.lock().unwrap_or_else(PoisonError::into_inner).next()).for_each(&work)
-    });
+
+    /// Each thread takes the next item when it is free, so the dearest should come first. Every item
+    /// is worked on, even if one fails.
+    pub fn try_each<T: Send, E: Send>(
+        self,
+        items: impl Iterator<Item = T> + Send,
+        work: impl Fn(T) -> Result<(), E> + Sync,
+    ) -> Result<(), E> {
+        let (items, outcome) = (Mutex::new(items), Mutex::new(Ok(())));
+        self.on_all(&|| {
+            let own = std::iter::from_fn(|| items.lock().unwrap_or_else(PoisonError::into_inner).next());
+            for error in own.filter_map(|item| work(item).err()) {
+                *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Err(error);
+            }
+        });
+        outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Runs `urgent`, and the whole of `chore`. A thread works on that whenever `urgent` has nothing for it.
+    pub fn meanwhile<'b>(self, urgent: impl FnOnce(Crew<'b>) + Send, chore: Chore<'b>) {
+        let lead = || {
+            urgent(Crew { threads: self.threads, chore: Some(chore) });
+            while chore(End::Back) {}
+        };
+        if self.threads < 2 {
+            return lead();
+        }
+        self.both(lead, || Self::of(self.threads - 1).on_all(&|| while is_called_away() || chore(End::Front) {}));
+    }
 }
 
 /// The end of a list from which a thread works. Keeping to it, a thread gets much the same items
@@ -125,37 +159,10 @@ pub fn chore<T>(
     }
 }
 
-/// Runs `urgent`, and the whole of `chore`. The other threads work on that while `urgent` has nothing for them.
-pub fn meanwhile(threads: usize, urgent: impl FnOnce() + Send, chore: Chore) {
-    let lead = || {
-        urgent();
-        while chore(End::Back) {}
-    };
-    if threads < 2 {
-        return lead();
-    }
-    both(threads, lead, || on_all(threads - 1, &|| while is_called_away() || chore(End::Front) {}));
-}
-
-/// [`each`], for items of like cost: this thread starts at the back, and the others at the front.
+/// Shares out items of like cost: this thread starts at the back, and the others at the front.
 pub fn from_both_ends<T>(threads: usize, items: impl DoubleEndedIterator<Item = T> + Send, work: impl Fn(T) + Sync) {
     if threads < 2 {
         return items.for_each(work);
     }
-    meanwhile(threads, || (), &chore(items, work));
-}
-
-/// [`each`], for work that may fail. Every item is worked on all the same.
-pub fn try_each<T: Send, E: Send>(
-    threads: usize,
-    items: impl Iterator<Item = T> + Send,
-    work: impl Fn(T) -> Result<(), E> + Sync,
-) -> Result<(), E> {
-    let outcome = Mutex::new(Ok(()));
-    each(threads, items, |item| {
-        if let Err(error) = work(item) {
-            *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Err(error);
-        }
-    });
-    outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
+    Crew::of(threads).meanwhile(|_| (), &chore(items, work));
 }

@@ -11,7 +11,6 @@ use super::passengers::Leader;
 use super::reducer::Job;
 use crate::engine::digits::Digits;
 use crate::engine::matrix::{LINE, Matrix};
-use crate::engine::team::{both, try_each};
 use crate::engine::tier::{Factor, Fault};
 
 /// Memory for what a join makes, and for each window.
@@ -80,7 +79,7 @@ struct Span<'a> {
 
 /// Fills the span's diagonal block. `seats` and `rows` start with those of its first window.
 fn join(job: Job, span: Span, seats: &mut [Seats], mut rows: Rows) -> Result<(), Fault> {
-    let (Job { level, threads, .. }, Span { parts, old, leader, wants_inverse }) = (job, span);
+    let (Job { level, crew, .. }, Span { parts, old, leader, wants_inverse }) = (job, span);
     if let [part] = parts {
         part.write_back(wants_inverse, old.columns(), &mut rows);
         return leader.map_or(Ok(()), |leader| leader.carry_own(&mut seats[0], &mut rows));
@@ -91,23 +90,21 @@ fn join(job: Job, span: Span, seats: &mut [Seats], mut rows: Rows) -> Result<(),
     let (middle, merge) = (later[0].rows.start, Merge { level, earlier, old, leader, wants_inverse });
     let mut top = rows.take(middle - start);
 
-    let [upper_job, lower_job] = [threads / 2, threads - threads / 2].map(|threads| Job { threads, ..job });
+    let [upper_job, lower_job] = crew.halves().map(|crew| Job { crew, ..job });
     let mut lower = || {
         join(lower_job, Span { parts: later, leader: None, ..span }, seats, rows.borrowed())?;
-        try_each(lower_job.threads, strips(later, seats, rows.borrowed()), |strip| merge.approach(strip))
+        lower_job.crew.try_each(strips(later, seats, rows.borrowed()), |strip| merge.approach(strip))
     };
     let mut upper =
         || join(upper_job, Span { parts: earlier, wants_inverse: true, ..span }, upper_seats, top.borrowed());
     let (mut above, mut below) = (Ok(()), Ok(()));
     // This thread keeps the lower rows, since it goes on with them.
-    both(threads, || below = lower(), || above = upper());
+    crew.both(|| below = lower(), || above = upper());
     above.and(below)?;
 
-    // In a fed layer the upper half's threads have a chore to turn to.
-    let threads = if leader.is_some() { lower_job.threads } else { threads };
     let (count, width) = (end - middle, middle - start);
     let largest = level.largest_of((0..width).map(|i| top.step.at(0, start).row(i, width)));
-    try_each(threads, strips(later, seats, rows.borrowed()), |strip| merge.reduce(strip, &top, largest))?;
+    crew.try_each(strips(later, seats, rows.borrowed()), |strip| merge.reduce(strip, &top, largest))?;
     if wants_inverse {
         // The corner of the inverse is W₂₂ times the negated fractions, which it holds so far. The
         // lowest rows go first, since each needs the fractions of those above it.
@@ -115,7 +112,7 @@ fn join(job: Job, span: Span, seats: &mut [Seats], mut rows: Rows) -> Result<(),
             let (first, size) = (part.rows.start - middle, part.rows.len());
             Product::new(rows.inverse.at(first, middle), rows.inverse.at(0, start), [size, count, width])
                 .reaching(Reach::Lower { offset: first })
-                .write_shared(level, threads, corner.at_mut(0, start));
+                .write_shared(level, crew.threads, corner.at_mut(0, start));
             rows.inverse.at_mut(first, start).take_over_from(corner.at(0, start), size, width);
         }
     }

@@ -8,7 +8,7 @@ use super::reducer::Job;
 use super::sweep::MOST_ROWS;
 use crate::engine::matrix::{LINE, Matrix, padded};
 use crate::engine::raise::Raiser;
-use crate::engine::team::{Chore, both, meanwhile, try_each};
+use crate::engine::team::Chore;
 use crate::engine::tier::{Factor, Fault, Fed, Pass, Supply};
 
 #[derive(Default)]
@@ -69,7 +69,7 @@ impl Layers {
         self.head.open(factor, rows);
         self.cut(factor.size());
         let mut fed = Err(Fault::Precision);
-        meanwhile(job.threads, || fed = self.make_fed(job, factor, supply, transform), chore);
+        job.crew.meanwhile(|crew| fed = self.make_fed(Job { crew, ..job }, factor, supply, transform), chore);
         fed.map(Some)
     }
 
@@ -91,7 +91,7 @@ impl Layers {
             reduced = reduce_windows(job, factor, later);
         };
         // The head goes to the thread that will join the upper rows.
-        both(job.threads, reduce, absorb);
+        job.crew.both(reduce, absorb);
         absorbed.and(reduced)?;
         self.joiner.join(job, parts, Some(Feeding { head: &self.head, digits: supply.digits }), factor, transform)?;
         let row_sum = self.joiner.row_sum(parts.len());
@@ -126,5 +126,5 @@ impl Layers {
 
 /// From the top, where there is the most to do.
 fn reduce_windows(job: Job, factor: &Factor, parts: &mut [Part]) -> Result<(), Fault> {
-    try_each(job.threads, parts.iter_mut(), |part| part.reduce(job.for_window(), factor))
+    job.crew.try_each(parts.iter_mut(), |part| part.reduce(job.for_window(), factor))
 }

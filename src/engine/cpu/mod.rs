@@ -16,7 +16,7 @@ pub mod simd;
 mod sweep;
 
 use super::matrix::{Matrix, is_zero};
-use super::team::Chore;
+use super::team::{Chore, Crew};
 use super::tier::{Factor, Fault, Fed, Pass, Strength, Supply, Tier};
 use gemm::{Product, Reach};
 use reducer::{Job, Reducer};
@@ -38,7 +38,7 @@ impl CpuTier {
 
 impl Tier for CpuTier {
     fn pass(&mut self, factor: &mut Factor, strength: Strength, transform: &mut Matrix) -> Result<Pass, Fault> {
-        let job = Job { level: self.level, threads: self.threads, strength, nested: false, is_hurried: false };
+        let job = Job { level: self.level, crew: Crew::of(self.threads), strength, nested: false, is_hurried: false };
         self.reducer.reduce(job, factor, transform)
     }
 
@@ -54,7 +54,7 @@ impl Tier for CpuTier {
         chore: Chore,
         transform: &mut Matrix,
     ) -> Result<Option<Fed>, Fault> {
-        let job = Job { level: self.level, threads: self.threads, strength, nested: false, is_hurried: true };
+        let job = Job { level: self.level, crew: Crew::of(self.threads), strength, nested: false, is_hurried: true };
         self.reducer.feed(job, factor, supply, chore, transform)
     }
 

@@ -6,13 +6,13 @@ use super::seysen::Seysen;
 use super::simd::Level;
 use super::sweep::{Moves, Swept, Window};
 use crate::engine::matrix::{EXACT_LIMIT, Matrix};
-use crate::engine::team::Chore;
+use crate::engine::team::{Chore, Crew};
 use crate::engine::tier::{Factor, Fault, Fed, Pass, Strength, Supply};
 
 #[derive(Clone, Copy)]
-pub struct Job {
+pub struct Job<'a> {
     pub level: Level,
-    pub threads: usize,
+    pub crew: Crew<'a>,
     pub strength: Strength,
     /// Whether this is a window of a larger factor, which then needs its inverse.
     pub nested: bool,
@@ -24,9 +24,9 @@ pub struct Job {
 /// its pairs. Measured: that makes 4% more layers in 8% less time.
 const THIN: f64 = 0.55;
 
-impl Job {
+impl Job<'_> {
     pub fn for_window(self) -> Self {
-        Self { threads: 1, nested: true, ..self }
+        Self { crew: Crew::of(1), nested: true, ..self }
     }
 }
 

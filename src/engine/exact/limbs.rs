@@ -1,7 +1,7 @@
 //! Exact products of integer matrices through the double tier, on planes of short limbs.
 
 use super::planes::{self, Planes, room};
-use super::{IntMatrix, Left, longest};
+use super::{IntMatrix, Left, longest, zeros};
 use crate::engine::cpu::gemm::Product;
 use crate::engine::matrix::Matrix;
 use crate::engine::team::from_both_ends;
@@ -97,7 +97,7 @@ impl Limbs {
 pub fn joined(planes: &Planes, threads: usize) -> IntMatrix {
     let size = planes.size();
     let cut = Cut { limb_bits: room(size) / 2, left_planes: planes.count(), right_planes: 1 };
-    let mut entries = vec![Integer::new(); size * size];
+    let mut entries = zeros(size * size);
     from_both_ends(threads, entries.chunks_mut(SPLIT_ROWS * size).enumerate(), |(strip, entries)| {
         let mut narrow = Matrix::default();
         cut.split_rows(

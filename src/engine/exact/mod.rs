@@ -42,7 +42,7 @@ impl IntMatrix {
         if threads < 2 {
             return Self::from_fn(rows, columns, entry);
         }
-        let mut entries = vec![Integer::new(); rows * columns];
+        let mut entries = zeros(rows * columns);
         from_both_ends(threads, entries.chunks_mut(columns.max(1)).enumerate(), |(i, row)| {
             row.iter_mut().enumerate().for_each(|(j, slot)| *slot = entry(i, j));
         });
@@ -117,7 +117,7 @@ impl IntMatrix {
         let Some(limbs) = Limbs::of(Left::Exact(self), &right.entries, right.columns, tier.threads()) else {
             return self.times_entries(&right.entries, right.columns, tier);
         };
-        let mut entries = vec![Integer::new(); self.rows() * right.columns];
+        let mut entries = zeros(self.rows() * right.columns);
         limbs.multiply(Left::Exact(self), &mut entries, tier);
         Self::new(right.columns, entries)
     }
@@ -155,6 +155,11 @@ fn longest(entries: &[Integer], threads: usize) -> i64 {
         most.fetch_max(of(entries), Ordering::Relaxed);
     });
     most.into_inner()
+}
+
+/// A clone of zero would allocate.
+fn zeros(count: usize) -> Vec<Integer> {
+    std::iter::repeat_with(Integer::new).take(count).collect()
 }
 
 /// With room for three words, which the smallest allocation has anyway. Growing in place then takes no lock.
