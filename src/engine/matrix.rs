@@ -214,13 +214,19 @@ impl<'a> BlockMut<'a> {
         strips.map(move |(k, data)| (k * height..rows.min((k + 1) * height), BlockMut { data, stride }))
     }
 
-    /// [`Self::copy_from`], over entries that another thread has read. One write to each line comes first,
-    /// so that many lines are fetched at once. Measured: that takes a quarter of the time.
-    pub fn take_over_from(&mut self, source: Block, rows: usize, columns: usize) {
+    /// Spoils entries that another thread has read, and that are about to be written. One write to each line
+    /// fetches many lines at once. Measured: the whole then takes a quarter of the time.
+    pub fn take_over(&mut self, rows: usize, columns: usize) {
         for i in 0..rows {
             self.row_mut(i, padded(columns)).as_chunks_mut::<LINE>().0.iter_mut().for_each(|line| line[0] = 0.0);
         }
-        std::hint::black_box(self).copy_from(source, rows, columns);
+        std::hint::black_box(self);
+    }
+
+    /// [`Self::copy_from`], over such entries.
+    pub fn take_over_from(&mut self, source: Block, rows: usize, columns: usize) {
+        self.take_over(rows, columns);
+        self.copy_from(source, rows, columns);
     }
 
     /// Copies whole lines: `columns` is rounded up.

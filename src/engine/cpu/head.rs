@@ -137,6 +137,7 @@ impl Head {
         Product::new(transform.at(0, 0), self.old.mu.at(0, 0), [rows; 3])
             .right_lower()
             .write(level, self.mixed.at_mut(0, 0));
+        self.directions.at_mut(0, 0).take_over(rows + equations, rows);
         afresh::load(&mut self.directions, self.mixed.at(0, 0), &self.old.squares);
         for k in 0..equations {
             let (share, row) = (added_share(bits), self.directions.row_mut(rows + k));
@@ -154,7 +155,7 @@ impl Head {
         self.made += 1;
         (stage.bits, stage.largest) = (bits, level.largest(transform));
         stage.transform.reshape(rows, rows);
-        stage.transform.at_mut(0, 0).copy_from(transform.at(0, 0), rows, rows);
+        stage.transform.at_mut(0, 0).take_over_from(transform.at(0, 0), rows, rows);
         stage.units.reshape(equations, rows);
         level.dispatch(
             #[inline(always)]

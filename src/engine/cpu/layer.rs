@@ -20,7 +20,8 @@ pub struct Layers {
     cuts: Vec<usize>,
     parts: Vec<Part>,
     joiner: Joiner,
-    head: Head,
+    /// One of each size, by the offset of the next layer.
+    heads: [Head; 2],
     raiser: Raiser,
 }
 
@@ -66,8 +67,8 @@ impl Layers {
         if growth <= (bits * supply.leading.rows() as i64) as f64 - LEAK_BITS {
             return Ok(None);
         }
-        self.head.open(factor, rows);
         self.cut(factor.size());
+        self.heads[usize::from(self.offset)].open(factor, rows);
         let mut fed = Err(Fault::Precision);
         job.crew.meanwhile(|crew| fed = self.make_fed(Job { crew, ..job }, factor, supply, transform), chore);
         fed.map(Some)
@@ -81,10 +82,11 @@ impl Layers {
         supply: Supply,
         transform: &mut Matrix,
     ) -> Result<Fed, Fault> {
-        let (rows, parts) = (self.head.size(), &mut self.parts[..self.cuts.len() - 1]);
+        let head = &mut self.heads[usize::from(self.offset)];
+        let (rows, parts) = (head.size(), &mut self.parts[..self.cuts.len() - 1]);
         let (first, later) = parts.split_at_mut(1);
         let (mut absorbed, mut reduced, mut drift) = (Ok(()), Ok(()), 0.0);
-        let absorb = || absorbed = first[0].absorb(job.for_window(), &mut self.head, &supply);
+        let absorb = || absorbed = first[0].absorb(job.for_window(), head, &supply);
         let reduce = || {
             // Beyond the head, the first stage changes the factor as much as all of them together.
             drift = self.raiser.raise_beyond(job.level, factor, supply.leading, stage_bits(&supply, 0), rows);
@@ -93,9 +95,9 @@ impl Layers {
         // The head goes to the thread that will join the upper rows.
         job.crew.both(reduce, absorb);
         absorbed.and(reduced)?;
-        self.joiner.join(job, parts, Some(Feeding { head: &self.head, digits: supply.digits }), factor, transform)?;
-        let row_sum = self.joiner.row_sum(parts.len());
-        Ok(Fed { pass: self.outcome(job, factor), bits: self.head.bits(), drift, row_sum })
+        self.joiner.join(job, parts, Some(Feeding { head, digits: supply.digits }), factor, transform)?;
+        let (bits, row_sum) = (head.bits(), self.joiner.row_sum(parts.len()));
+        Ok(Fed { pass: self.outcome(job, factor), bits, drift, row_sum })
     }
 
     fn outcome(&mut self, job: Job, factor: &Factor) -> Pass {
