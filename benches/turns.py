@@ -12,6 +12,9 @@ from command import Run
 FEWEST_ROUNDS = 7
 SHORTEST = 12.0
 
+# A host moves its guest's cores nearer and further apart, and one placement can last for many seconds.
+SHORTEST_BY_THE_CLOCK = 90.0
+
 # Two threads need two cores at once. A round from which the host took a larger share of the time is made again.
 MOST_STOLEN = 0.05
 PATIENCE = 120.0
@@ -33,7 +36,7 @@ def take_turns(*runners: Callable[[], Run], by_the_clock: bool = False) -> list[
         rounds.append((share if by_the_clock else 0.0, runs))
         kept = [runs for share, runs in rounds if share <= MOST_STOLEN]
         elapsed = time.perf_counter() - start
-        if len(kept) >= FEWEST_ROUNDS and elapsed > SHORTEST:
+        if len(kept) >= FEWEST_ROUNDS and elapsed > (SHORTEST_BY_THE_CLOCK if by_the_clock else SHORTEST):
             break
         if len(rounds) >= FEWEST_ROUNDS and elapsed > PATIENCE:
             calmest = sorted(rounds, key=lambda one: one[0])[:FEWEST_ROUNDS]
